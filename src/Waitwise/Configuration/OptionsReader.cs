@@ -1,0 +1,48 @@
+using Microsoft.Extensions.Configuration;
+
+namespace Waitwise.Configuration;
+
+/// <summary>Maps the <c>Waitwise</c> section onto options. Keys that are absent leave the options as they were.</summary>
+internal static class OptionsReader
+{
+    /// <summary>Faults go to <see cref="WaitwiseOptions.ReadErrors"/>, where validation finds them.</summary>
+    public static void Read(IConfiguration section, WaitwiseOptions options)
+    {
+        var root = new SectionReader(section, "", options.ReadErrors);
+        options.Policy = root.Choice<PolicyKind>("Policy") ?? options.Policy;
+        options.V = root.Number("V") ?? options.V;
+        options.IgnoreSizeVariance = root.Flag("IgnoreSizeVariance") ?? options.IgnoreSizeVariance;
+        options.Workers = root.Integer("Workers") ?? options.Workers;
+        root.Entries("Classes", (name, reader) => ReadClass(reader, options.AddClass(name)));
+        root.Section("Power", reader => ReadPower(reader, options.Power));
+        root.RejectUnknownKeys();
+    }
+
+    private static void ReadClass(SectionReader reader, JobClassOptions options)
+    {
+        options.TargetWait = reader.Time("TargetWait") ?? options.TargetWait;
+        options.PenaltyWeight = reader.Number("PenaltyWeight") ?? options.PenaltyWeight;
+        options.ArrivalRate = reader.Number("ArrivalRate") ?? options.ArrivalRate;
+        options.MeanSize = reader.Time("MeanSize") ?? options.MeanSize;
+        options.SizeCv = reader.Number("SizeCv") ?? options.SizeCv;
+        options.Capacity = reader.Integer("Capacity") ?? options.Capacity;
+        options.MaxWait = reader.Time("MaxWait") ?? options.MaxWait;
+        options.RunTimeout = reader.Time("RunTimeout") ?? options.RunTimeout;
+        options.MaxWorkers = reader.Integer("MaxWorkers") ?? options.MaxWorkers;
+    }
+
+    private static void ReadPower(SectionReader reader, PowerOptions options)
+    {
+        reader.Entries("Levels", (key, level) =>
+        {
+            level.Require("Speed", "Watts");
+            if ((level.Text("Name") ?? key, level.Number("Speed"), level.Number("Watts")) is (var name, { } speed, { } watts))
+            {
+                options.Levels.Add(new PowerLevel(name, speed, watts));
+            }
+        });
+        options.IdleWatts = reader.Number("IdleWatts") ?? options.IdleWatts;
+        options.BudgetWatts = reader.Number("BudgetWatts") ?? options.BudgetWatts;
+        options.MinDwell = reader.Time("MinDwell") ?? options.MinDwell;
+    }
+}

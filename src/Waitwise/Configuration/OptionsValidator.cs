@@ -1,0 +1,126 @@
+using System.Globalization;
+using Microsoft.Extensions.Options;
+
+namespace Waitwise.Configuration;
+
+/// <summary>Finds every fault in the options, and gives each with its key, its value and what is allowed.</summary>
+internal sealed class OptionsValidator
+{
+    private readonly List<string> _errors;
+
+    private OptionsValidator(WaitwiseOptions options)
+    {
+        _errors = [.. options.ReadErrors];
+        Check("Policy", options.Policy, Enum.IsDefined(options.Policy), $"one of {string.Join(", ", Enum.GetNames<PolicyKind>())}");
+        Positive("V", options.V);
+        Count("Workers", options.Workers, Limits.Workers);
+        Count("The number of Classes", options.Classes.Count, Limits.Classes);
+        foreach (var (name, jobClass) in options.Classes)
+        {
+            CheckClass(name, jobClass);
+        }
+
+        CheckPower(options.Power, options.Workers);
+        if (options is { Policy: PolicyKind.PwDelayFair, CustomPolicy: null, Power.BudgetWatts: null })
+        {
+            _errors.Add("Power:BudgetWatts is missing; the policy PwDelayFair requires it.");
+        }
+    }
+
+    public static IReadOnlyList<string> FindErrors(WaitwiseOptions options) => new OptionsValidator(options)._errors;
+
+    public static void ThrowIfInvalid(WaitwiseOptions options)
+    {
+        if (FindErrors(options) is { Count: > 0 } errors)
+        {
+            throw new OptionsValidationException(Options.DefaultName, typeof(WaitwiseOptions), errors);
+        }
+    }
+
+    private void CheckClass(string name, JobClassOptions? options)
+    {
+        Name("A class name", name);
+        string key = $"Classes:{Spelling.Quote(name)[1..^1]}";
+        if (options is null)
+        {
+            _errors.Add($"{key} is null; it must be a {nameof(JobClassOptions)}.");
+            return;
+        }
+
+        Positive($"{key}:TargetWait", options.TargetWait);
+        NotNegative($"{key}:PenaltyWeight", options.PenaltyWeight);
+        Check($"{key}:PenaltyWeight", options.PenaltyWeight, options.Penalty is null, "absent when a Penalty function is set");
+        Positive($"{key}:ArrivalRate", options.ArrivalRate);
+        Positive($"{key}:MeanSize", options.MeanSize);
+        NotNegative($"{key}:SizeCv", options.SizeCv);
+        Count($"{key}:Capacity", options.Capacity, int.MaxValue);
+        Timeout($"{key}:MaxWait", options.MaxWait);
+        Timeout($"{key}:RunTimeout", options.RunTimeout);
+        Count($"{key}:MaxWorkers", options.MaxWorkers, Limits.Workers);
+    }
+
+    private void CheckPower(PowerOptions power, int workers)
+    {
+        Check("The number of Power:Levels", power.Levels.Count, power.Levels.Count <= Limits.Levels, $"at most {Limits.Levels}");
+        NotNegative("Power:IdleWatts", power.IdleWatts);
+        Check("Power:MinDwell", power.MinDwell, power.MinDwell >= TimeSpan.Zero, "at least 0s");
+        var names = new HashSet<string?>(StringComparer.OrdinalIgnoreCase);
+        foreach (var (index, level) in power.Levels.Index())
+        {
+            string key = $"Power:Levels:{index}";
+            if (level is null)
+            {
+                _errors.Add($"{key} is null; it must be a {nameof(PowerLevel)}.");
+                continue;
+            }
+
+            Name($"{key}:Name", level.Name);
+            Check($"{key}:Name", level.Name, names.Add(level.Name), "different from the other levels' names");
+            Positive($"{key}:Speed", level.Speed);
+            Check($"{key}:Watts", level.Watts, level.Watts >= Math.Max(0, power.IdleWatts) && double.IsFinite(level.Watts), $"finite and at least IdleWatts ({Show(power.IdleWatts)})");
+        }
+
+        if (power.Levels.Count == 0)
+        {
+            Check("Power:BudgetWatts", power.BudgetWatts, false, "absent unless Power:Levels is set");
+            Check("Power:IdleWatts", power.IdleWatts, power.IdleWatts is not > 0, "0 unless Power:Levels is set");
+        }
+        else
+        {
+            double floor = Math.Max(0, power.IdleWatts * workers);
+            Check("Power:BudgetWatts", power.BudgetWatts, power.BudgetWatts > floor && power.BudgetWatts < double.PositiveInfinity, $"finite and above what the idle workers draw ({Show(floor)})");
+        }
+    }
+
+    private void Name(string key, string? name) => Check(
+        key,
+        name ?? "",
+        name is { Length: > 0 and <= Limits.NameLength } && name == name.Trim() && !name.Any(Spelling.IsUnprintable),
+        $"1 to {Limits.NameLength} printable characters with no space at either end");
+
+    private void Count(string key, int? value, int most) => Check(key, value, value >= 1 && value <= most, $"from 1 to {most}");
+
+    private void Positive(string key, double? value) => Check(key, value, value is > 0 and < double.PositiveInfinity, "a finite number above 0");
+
+    private void NotNegative(string key, double? value) => Check(key, value, value is >= 0 and < double.PositiveInfinity, "a finite number, at least 0");
+
+    private void Positive(string key, TimeSpan? value) => Check(key, value, value > TimeSpan.Zero, "at least 0.1us");
+
+    private void Timeout(string key, TimeSpan? value) => Check(key, value, value > TimeSpan.Zero && value <= Limits.Timer, $"from 0.1us to {Limits.Timer.Days}d");
+
+    // A null value is an optional key that was left out.
+    private void Check(string key, object? value, bool valid, string allowed)
+    {
+        if (value is not null && !valid)
+        {
+            _errors.Add($"{key} is {Show(value)}; it must be {allowed}.");
+        }
+    }
+
+    private static string? Show(object value) => value switch
+    {
+        string text => Spelling.Quote(text),
+        TimeSpan time => Duration.Format(time),
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+    };
+}

@@ -1,0 +1,17 @@
+namespace Waitwise;
+
+/// <summary>The speeds that the workers can run at, and what they cost.</summary>
+public sealed class PowerOptions
+{
+    /// <summary>The levels, at most 64, in any order. With none there is one, at speed 1 and no cost.</summary>
+    public IList<PowerLevel> Levels { get; } = [];
+
+    /// <summary>What one worker draws while it has no job.</summary>
+    public double IdleWatts { get; set; }
+
+    /// <summary>The bound on the mean power of all workers together. It wins over the targets.</summary>
+    public double? BudgetWatts { get; set; }
+
+    /// <summary>The least time between two changes of level.</summary>
+    public TimeSpan MinDwell { get; set; }
+}

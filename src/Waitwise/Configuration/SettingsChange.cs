@@ -1,0 +1,57 @@
+namespace Waitwise.Configuration;
+
+/// <summary>Splits a reloaded configuration into what a running dispatcher can take on and what must wait for a restart.</summary>
+internal sealed class SettingsChange
+{
+    /// <exception cref="InvalidOperationException">The old and the new classes together are too many.</exception>
+    public SettingsChange(Settings current, Settings wanted)
+    {
+        var classes = current.Classes.ToList();
+        foreach (var jobClass in wanted.Classes)
+        {
+            int index = classes.FindIndex(c => SameName(c, jobClass));
+            if (index < 0)
+            {
+                classes.Add(jobClass);
+            }
+            else
+            {
+                classes[index] = jobClass with { Name = classes[index].Name };
+            }
+        }
+
+        if (classes.Count > Limits.Classes)
+        {
+            throw new InvalidOperationException($"There would be {classes.Count} classes, since removed ones stay until a restart; the most is {Limits.Classes}.");
+        }
+
+        Result = current with { Classes = [.. classes], BudgetWatts = wanted.BudgetWatts };
+        ChangesAnything = !classes.SequenceEqual(current.Classes) || wanted.BudgetWatts != current.BudgetWatts;
+
+        (string Key, bool IsSame)[] fixedKeys =
+        [
+            ("Policy", current.Policy == wanted.Policy),
+            ("V", current.V == wanted.V),
+            ("IgnoreSizeVariance", current.IgnoreSizeVariance == wanted.IgnoreSizeVariance),
+            ("Workers", current.Workers == wanted.Workers),
+            ("Power:Levels", current.Levels.SequenceEqual(wanted.Levels)),
+            ("Power:IdleWatts", current.IdleWatts == wanted.IdleWatts),
+            ("Power:MinDwell", current.MinDwell == wanted.MinDwell),
+        ];
+
+        // A removed class may still hold jobs, and code may still submit to it.
+        NeedsRestart =
+        [
+            .. fixedKeys.Where(key => !key.IsSame).Select(key => key.Key),
+            .. current.Classes.Where(old => !wanted.Classes.Any(c => SameName(c, old))).Select(old => $"the removal of class {Spelling.Quote(old.Name)}"),
+        ];
+    }
+
+    public Settings Result { get; }
+
+    public bool ChangesAnything { get; }
+
+    public IReadOnlyList<string> NeedsRestart { get; }
+
+    private static bool SameName(ClassSettings a, ClassSettings b) => string.Equals(a.Name, b.Name, StringComparison.OrdinalIgnoreCase);
+}

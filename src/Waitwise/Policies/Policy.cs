@@ -1,0 +1,68 @@
+using Waitwise.Configuration;
+using Waitwise.Policies.Adaptive;
+using Waitwise.Policies.Baselines;
+using Waitwise.Policies.Published;
+
+namespace Waitwise.Policies;
+
+/// <summary>Measurements in, an order and a level out. Left as it is, a plan is tightest target first at the fastest level.</summary>
+internal abstract class Policy(QueueState state)
+{
+    protected QueueState State { get; } = state;
+
+    public static Policy Create(Settings settings, QueueState state) => settings switch
+    {
+        { CustomPolicy: { } create } => new CustomPolicy(state, create),
+        { Policy: PolicyKind.DelayFeas } => new DelayFeasPolicy(state),
+        { Policy: PolicyKind.DelayFair } => new DelayFairPolicy(state),
+        { Policy: PolicyKind.DynPower } => new DynPowerPolicy(state),
+        { Policy: PolicyKind.PwDelayFair } => new PwDelayFairPolicy(state),
+        { Policy: PolicyKind.Fifo } => new FifoPolicy(state),
+        { Policy: PolicyKind.StrictPriority } => new StrictPriorityPolicy(state),
+        { Policy: PolicyKind.Weighted } => new WeightedPolicy(state),
+        { Policy: PolicyKind.EarliestDeadline } => new EarliestDeadlinePolicy(state),
+        _ => new AdaptivePolicy(state),
+    };
+
+    /// <summary>Called after a reload has changed or added classes, or changed the budget. The plan has been reset.</summary>
+    public virtual void Reconfigured()
+    {
+    }
+
+    /// <summary>Called just before a frame's first job is picked. The plan still holds the previous order and level.</summary>
+    public virtual void StartFrame(FramePlan plan)
+    {
+    }
+
+    public virtual void EndFrame()
+    {
+    }
+
+    /// <summary>Chooses the class of the next job.</summary>
+    /// <param name="plan">The frame's plan.</param>
+    /// <param name="eligible">One bit for each class that has a job waiting and may take a worker; never 0.</param>
+    public virtual int Pick(FramePlan plan, ulong eligible)
+    {
+        var order = plan.Order;
+        int rank = 0;
+        while ((eligible & ClassSet.Of(order[rank])) == 0)
+        {
+            rank++;
+        }
+
+        return order[rank];
+    }
+
+    /// <summary>Called when a job has left its queue, to start or else because it expired or was cancelled.</summary>
+    public virtual void JobLeft(ClassState jobClass, double wait, bool started)
+    {
+    }
+
+    /// <summary>Called when a job has finished. Its size is its run time weighted by the declared speed of the levels it ran at.</summary>
+    public virtual void JobFinished(ClassState jobClass, double size, double runTime)
+    {
+    }
+
+    /// <summary>The seconds of waiting beyond its target that the policy holds against a class; negative for credit.</summary>
+    public virtual double Debt(int classIndex) => 0;
+}

@@ -1,0 +1,137 @@
+using System.Collections.Immutable;
+using Waitwise.Configuration;
+
+namespace Waitwise.Policies;
+
+/// <summary>What a policy may know about the whole queue. Times are in seconds, and energy in joules.</summary>
+public sealed class QueueState
+{
+    private double _frameStart;
+    private double _energyAtFrameStart;
+    private double _levelStart;
+    private double _workAtLevelChange;
+    private CompensatedSum _busyTime;
+    private CompensatedSum _energy;
+
+    internal QueueState(Settings settings, FaultLog faults)
+    {
+        Faults = faults;
+        Levels = settings.Levels;
+        Level = Levels.Length - 1;
+        Speed = Levels[Level].Speed;
+        Workers = settings.Workers;
+        IdleWatts = settings.IdleWatts;
+        Settings = settings;
+        Configure(settings);
+    }
+
+    /// <summary>The time since the dispatcher was created.</summary>
+    public double Now { get; private set; }
+
+    /// <summary>The classes. A reload may add to the end of the list, but never moves one.</summary>
+    public IReadOnlyList<ClassState> Classes => ClassArray;
+
+    /// <summary>The power levels, slowest first.</summary>
+    public ImmutableArray<PowerLevel> Levels { get; }
+
+    /// <summary>The index of the level in force.</summary>
+    public int Level { get; private set; }
+
+    /// <summary>How many jobs can run at once.</summary>
+    public int Workers { get; }
+
+    /// <summary>What one idle worker draws.</summary>
+    public double IdleWatts { get; }
+
+    /// <summary>The bound on mean power, or infinity.</summary>
+    public double BudgetWatts => Settings.BudgetWatts;
+
+    /// <summary>The time since the previous frame ended, so the idle period is included.</summary>
+    public double FrameDuration => Now - _frameStart;
+
+    /// <summary>The energy used since the previous frame ended.</summary>
+    public double FrameEnergy => Energy - _energyAtFrameStart;
+
+    internal Settings Settings { get; private set; }
+
+    internal FaultLog Faults { get; }
+
+    internal ClassState[] ClassArray { get; private set; } = [];
+
+    /// <summary>One bit for each class with a job waiting in this process.</summary>
+    internal ulong WaitingClasses { get; set; }
+
+    /// <summary>One bit for each class from which a job started or was shed in this frame.</summary>
+    internal ulong FrameClasses { get; set; }
+
+    internal int BusyWorkers { get; set; }
+
+    /// <summary>The declared speed of the level in force.</summary>
+    internal double Speed { get; private set; }
+
+    internal double LevelChangedAt { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>The integral of <see cref="Speed"/> over time. Its rise during a job is the job's size, even if the level changes meanwhile.</summary>
+    internal double WorkClock => _workAtLevelChange + (Speed * (Now - _levelStart));
+
+    /// <summary>Worker-seconds spent on jobs.</summary>
+    internal double BusyTime => _busyTime.Value;
+
+    internal double Energy => _energy.Value;
+
+    /// <summary>When the first job of any class arrived: rates are measured from then.</summary>
+    internal double FirstArrival { get; set; } = double.NaN;
+
+    internal void Configure(Settings settings)
+    {
+        Settings = settings;
+        ClassArray = [.. settings.Classes.Select((_, i) => i < ClassArray.Length ? ClassArray[i] : new ClassState(this, i, settings.Classes[i]))];
+        foreach (var jobClass in ClassArray)
+        {
+            jobClass.Configure(settings.Classes[jobClass.Index]);
+        }
+
+        foreach (var (rank, jobClass) in ClassArray.OrderBy(c => c.TargetWait).ThenBy(c => c.Name, StringComparer.Ordinal).Index())
+        {
+            jobClass.TieRank = rank;
+        }
+    }
+
+    /// <summary>Moves time forward, never back: workers read the clock before they take their turn.</summary>
+    internal void AdvanceTo(double now)
+    {
+        double elapsed = now - Now;
+        if (elapsed > 0)
+        {
+            Now = now;
+            _busyTime.Add(BusyWorkers * elapsed);
+            _energy.Add(((BusyWorkers * Levels[Level].Watts) + ((Workers - BusyWorkers) * IdleWatts)) * elapsed);
+        }
+    }
+
+    internal void SetLevel(int level)
+    {
+        if (level != Level)
+        {
+            _workAtLevelChange = WorkClock;
+            _levelStart = LevelChangedAt = Now;
+            Level = level;
+            Speed = Levels[level].Speed;
+        }
+    }
+
+    /// <summary>Adds the difference between a meter's reading and the model.</summary>
+    internal void CorrectEnergy(double joules) => _energy.Add(joules);
+
+    internal void ClearFrame()
+    {
+        _frameStart = Now;
+        _energyAtFrameStart = Energy;
+        foreach (int index in new ClassSet(FrameClasses))
+        {
+            ClassArray[index].ClearFrame();
+        }
+
+        FrameClasses = 0;
+    }
+}
