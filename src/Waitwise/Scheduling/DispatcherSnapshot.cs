@@ -1,0 +1,51 @@
+namespace Waitwise;
+
+/// <summary>The whole dispatcher at one instant. It is immutable and consistent.</summary>
+public sealed record DispatcherSnapshot
+{
+    /// <summary>Where the dispatcher is in its life.</summary>
+    public DispatcherState State { get; init; }
+
+    /// <summary>The name of the policy, or <c>Custom</c>.</summary>
+    public required string Policy { get; init; }
+
+    /// <summary>The classes, in an order that does not change.</summary>
+    public required IReadOnlyList<ClassSnapshot> Classes { get; init; }
+
+    /// <summary>The names of the classes, highest priority first. Policies that choose job by job leave it at tightest target first.</summary>
+    public IReadOnlyList<string> Order => [.. Classes.OrderBy(c => c.Rank).Select(c => c.Name)];
+
+    /// <summary>The power level in force.</summary>
+    public required PowerLevel Level { get; init; }
+
+    /// <summary>How many frames have begun.</summary>
+    public long Frames { get; init; }
+
+    /// <summary>How many jobs can run at once.</summary>
+    public int Workers { get; init; }
+
+    /// <summary>The time since the dispatcher was created.</summary>
+    public TimeSpan Elapsed { get; init; }
+
+    /// <summary>The time spent on jobs, summed over the workers.</summary>
+    public TimeSpan BusyTime { get; init; }
+
+    /// <summary>The energy used since the dispatcher was created.</summary>
+    public double EnergyJoules { get; init; }
+
+    /// <summary>Whether the energy comes from a meter. Otherwise it is modelled from the table of levels.</summary>
+    public bool IsEnergyMeasured { get; init; }
+
+    /// <summary>The bound on mean power, if there is one.</summary>
+    public double? BudgetWatts { get; init; }
+
+    /// <summary>The plug-ins that have failed.</summary>
+    public IReadOnlyList<ComponentFault> Faults { get; init; } = [];
+
+    /// <summary>Finds a class by name, ignoring letter case.</summary>
+    /// <param name="className">The class's name.</param>
+    /// <exception cref="KeyNotFoundException">There is no such class.</exception>
+    public ClassSnapshot this[string className] =>
+        Classes.FirstOrDefault(c => string.Equals(c.Name, className, StringComparison.OrdinalIgnoreCase))
+        ?? throw new KeyNotFoundException(Configuration.Spelling.UnknownClass(className, Classes.Select(c => c.Name)));
+}

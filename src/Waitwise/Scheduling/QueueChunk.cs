@@ -1,0 +1,31 @@
+namespace Waitwise.Scheduling;
+
+/// <summary>A run of consecutive jobs in a <see cref="ClassQueue{TJob}"/>, with gaps where jobs were removed.</summary>
+internal sealed class QueueChunk<TJob>
+{
+    public const int Size = 64;
+
+    public readonly QueueEntry<TJob>[] Entries = new QueueEntry<TJob>[Size];
+    public QueueChunk<TJob>? Previous;
+    public QueueChunk<TJob>? Next;
+
+    /// <summary>The index of the oldest job.</summary>
+    public int First;
+
+    /// <summary>The index after the last one written.</summary>
+    public int End;
+    public int Count;
+}
+
+internal struct QueueEntry<TJob>
+{
+    public TJob Job;
+    public double Arrival;
+    public long Sequence;
+}
+
+/// <summary>Where a job waits. It is valid until that job leaves the queue.</summary>
+internal readonly record struct QueuePlace<TJob>(QueueChunk<TJob> Chunk, int Index)
+{
+    public ref QueueEntry<TJob> Entry => ref Chunk.Entries[Index];
+}

@@ -1,0 +1,58 @@
+using Waitwise.Configuration;
+using Waitwise.Policies;
+
+namespace Waitwise.Scheduling;
+
+/// <summary>Copies a scheduler's accounts into the public snapshot. The driver adds what only it knows.</summary>
+internal static class Snapshots
+{
+    public static DispatcherSnapshot TakeSnapshot<TJob>(this Scheduler<TJob> scheduler, double now)
+    {
+        scheduler.CatchUp(now);
+        var state = scheduler.State;
+        return new DispatcherSnapshot
+        {
+            Policy = state.Settings.CustomPolicy is null ? state.Settings.Policy.ToString() : "Custom",
+            Classes = Array.ConvertAll(state.ClassArray, jobClass => Describe(scheduler, jobClass)),
+            Level = state.Levels[state.Level],
+            Frames = scheduler.Frames,
+            Workers = state.Workers,
+            Elapsed = Duration.ToTimeSpan(state.Now),
+            BusyTime = Duration.ToTimeSpan(state.BusyTime),
+            EnergyJoules = state.Energy,
+            BudgetWatts = double.IsFinite(state.BudgetWatts) ? state.BudgetWatts : null,
+            Faults = state.Faults.Read(),
+        };
+    }
+
+    private static ClassSnapshot Describe<TJob>(Scheduler<TJob> scheduler, ClassState jobClass)
+    {
+        var record = scheduler.Records[jobClass.Index];
+        var (status, reason) = scheduler.Monitor.Judge(jobClass);
+        return new ClassSnapshot
+        {
+            Name = jobClass.Name,
+            TargetWait = jobClass.HasTarget ? Duration.ToTimeSpan(jobClass.TargetWait) : null,
+            Status = status,
+            MissReason = reason,
+            Rank = scheduler.Order.IndexOf(jobClass.Index),
+            Debt = Duration.ToTimeSpan(scheduler.Policy.Debt(jobClass.Index)),
+            MeanWait = Duration.ToTimeSpan(record.MeanWait),
+            RecentMeanWait = Duration.ToTimeSpan(scheduler.Monitor.RecentMeanWait(jobClass)),
+            P50Wait = Duration.ToTimeSpan(record.Waits.Percentile(0.5)),
+            P95Wait = Duration.ToTimeSpan(record.Waits.Percentile(0.95)),
+            P99Wait = Duration.ToTimeSpan(record.Waits.Percentile(0.99)),
+            OldestAge = Duration.ToTimeSpan(jobClass.OldestAge),
+            Capacity = jobClass.Settings.Capacity,
+            Waiting = jobClass.Queued,
+            RemoteBacklog = jobClass.RemoteBacklog,
+            Running = jobClass.Running,
+            Accepted = record.Departed + jobClass.Queued,
+            Completed = record[JobOutcome.Completed],
+            Failed = record[JobOutcome.Failed],
+            Cancelled = record[JobOutcome.Cancelled],
+            Expired = record[JobOutcome.Expired],
+            HandedBack = record[JobOutcome.HandedBack],
+        };
+    }
+}

@@ -1,0 +1,12 @@
+namespace Waitwise.Scheduling;
+
+/// <summary>The accounts of a job that has been given a worker.</summary>
+/// <param name="ClassIndex">Its class.</param>
+/// <param name="Level">The level it should run at. The driver puts that into force and then calls <see cref="Scheduler{TJob}.SetLevel"/>.</param>
+/// <param name="Arrival">When it arrived.</param>
+/// <param name="Start">When it started.</param>
+/// <param name="WorkClock">The work clock when it started.</param>
+internal readonly record struct StartedJob(int ClassIndex, int Level, double Arrival, double Start, double WorkClock)
+{
+    public double Wait => Start - Arrival;
+}

@@ -1,0 +1,14 @@
+namespace Waitwise;
+
+/// <summary>How a class's recent mean wait compares with its target.</summary>
+public enum TargetStatus
+{
+    /// <summary>The class is best effort.</summary>
+    NoTarget,
+
+    /// <summary>The class is on target.</summary>
+    Met,
+
+    /// <summary>The class waits too long. <see cref="ClassSnapshot.MissReason"/> says why.</summary>
+    Missed,
+}
