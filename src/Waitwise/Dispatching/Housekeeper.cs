@@ -1,0 +1,76 @@
+using Waitwise.Telemetry;
+
+namespace Waitwise.Dispatching;
+
+/// <summary>
+/// Does the periodic work: feeds the observers, and logs faults and stuck jobs at a bounded rate. Its timer
+/// runs only while there are jobs, so an idle dispatcher uses no processor time.
+/// </summary>
+internal sealed class Housekeeper : IDisposable
+{
+    private const double Period = 1;
+    private static readonly TimeSpan FaultLogInterval = TimeSpan.FromMinutes(1);
+
+    private readonly Lock _sync = new();
+    private readonly JobDispatcher _dispatcher;
+    private readonly IDispatcherObserver[] _observers;
+    private readonly ITimer _timer;
+    private readonly Dictionary<string, (long Count, TimeSpan At)> _loggedFaults = [];
+    private readonly Dictionary<string, int> _stuck = [];
+    private long _accepted;
+
+    public Housekeeper(JobDispatcher dispatcher, DispatchClock clock, IDispatcherObserver[] observers)
+    {
+        _dispatcher = dispatcher;
+        _observers = observers;
+        _timer = clock.CreateTimer(Tick);
+    }
+
+    public void Wake() => DispatchClock.Set(_timer, Period);
+
+    public DispatcherSnapshot Inspect()
+    {
+        lock (_sync)
+        {
+            var outcomes = _dispatcher.Engine.Outcomes;
+            var snapshot = _dispatcher.GetSnapshot();
+            foreach (var observer in _observers)
+            {
+                outcomes.Guard("listener", () => observer.Observe(snapshot));
+            }
+
+            foreach (var fault in snapshot.Faults)
+            {
+                if (!_loggedFaults.TryGetValue(fault.Component, out var last) || (fault.Count > last.Count && snapshot.Elapsed - last.At >= FaultLogInterval))
+                {
+                    _loggedFaults[fault.Component] = (fault.Count, snapshot.Elapsed);
+                    outcomes.Log(log => log.ComponentFailed(fault.LastException, fault.Component, fault.Count));
+                }
+            }
+
+            foreach (var jobClass in snapshot.Classes)
+            {
+                if (jobClass.Stuck > _stuck.GetValueOrDefault(jobClass.Name))
+                {
+                    outcomes.Log(log => log.JobStuck(jobClass.Name));
+                }
+
+                _stuck[jobClass.Name] = jobClass.Stuck;
+            }
+
+            return snapshot;
+        }
+    }
+
+    public void Dispose() => _timer.Dispose();
+
+    private void Tick()
+    {
+        long accepted = Inspect().Classes.Sum(c => c.Accepted);
+        bool wasQuiet = Interlocked.Exchange(ref _accepted, accepted) == accepted;
+        if (!wasQuiet || !_dispatcher.Engine.TryRest())
+        {
+            Wake();
+        }
+    }
+}

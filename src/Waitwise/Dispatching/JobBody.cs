@@ -1,0 +1,18 @@
+namespace Waitwise.Dispatching;
+
+/// <summary>Knows how to run a <see cref="Job"/>: either one object for all jobs with the same type of state, or a job's own <see cref="Ticket"/>.</summary>
+internal abstract class JobBody(bool isTicket)
+{
+    /// <summary>A field and not a type test, since the worker asks for every job.</summary>
+    public bool IsTicket { get; } = isTicket;
+
+    public abstract ValueTask RunAsync(in Job job, CancellationToken cancellationToken);
+
+    /// <summary>What the job was submitted with, for the callbacks.</summary>
+    public virtual object? StateOf(in Job job) => null;
+
+    /// <summary>Gives back anything pooled. Called at most once, after the job has completed.</summary>
+    public virtual void Release(in Job job)
+    {
+    }
+}

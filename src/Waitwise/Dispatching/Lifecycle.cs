@@ -1,0 +1,106 @@
+using Waitwise.Telemetry;
+
+namespace Waitwise.Dispatching;
+
+/// <summary>Starts the workers, and stops them in stages: drain, hand back and cancel, give up.</summary>
+internal sealed class Lifecycle : IDisposable
+{
+    // How long cancelled jobs get to unwind. It is real time, like the host's timeout that it follows.
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+
+    private readonly DispatchEngine _engine;
+    private readonly Housekeeper _housekeeper;
+
+    // Never disposed: it holds no timer, and an abandoned job may still use its token.
+    private readonly CancellationTokenSource _abort = new();
+    private readonly Lock _sync = new();
+    private Task _workers = Task.CompletedTask;
+
+    public Lifecycle(DispatchEngine engine, LevelSwitch? levels, Housekeeper housekeeper)
+    {
+        _engine = engine;
+        _housekeeper = housekeeper;
+        engine.Workers = [.. Enumerable.Range(0, engine.Settings.Workers).Select(_ => new Worker(engine, levels, _abort.Token))];
+    }
+
+    /// <summary>The workers are queued before this returns, so a stop straight after it still drains.</summary>
+    public void Start()
+    {
+        lock (_sync)
+        {
+            if (_engine.Start())
+            {
+                _workers = DispatchClock.Detached(() => Task.WhenAll(_engine.Workers.Select(worker => Task.Run(() => SuperviseAsync(worker)))));
+            }
+        }
+    }
+
+    public async Task StopAsync(CancellationToken timeout)
+    {
+        var workers = Drain();
+        await workers.WaitAsync(timeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Abort();
+        await workers.WaitAsync(Grace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Abandon();
+        _housekeeper.Inspect();
+    }
+
+    /// <summary>For a host that is disposed without being stopped: even then no caller is left waiting.</summary>
+    public void Dispose()
+    {
+        Drain();
+        Abort();
+        Abandon();
+        _housekeeper.Dispose();
+        _engine.Dispose();
+    }
+
+    private Task Drain()
+    {
+        _engine.Drain();
+        lock (_sync)
+        {
+            return _workers;
+        }
+    }
+
+    // Only a defect, a broken clock or a lack of memory can end a worker. Stopping in the open beats queueing for ever.
+    private async Task SuperviseAsync(Worker worker)
+    {
+        try
+        {
+            await worker.RunAsync().ConfigureAwait(false);
+        }
+        catch (Exception exception)
+        {
+            _engine.Outcomes.Faults.Report("worker", exception);
+            _engine.Outcomes.Log(log => log.WorkerFailed(exception));
+            Dispose();
+        }
+    }
+
+    private void Abort()
+    {
+        var unstarted = _engine.Stop();
+
+        // The jobs' cancellation callbacks run on the thread pool, where one that blocks cannot hold up the stop.
+        _ = _abort.CancelAsync().ContinueWith(
+            cancelling => _engine.Outcomes.Faults.Report("cancellation callback", cancelling.Exception!),
+            CancellationToken.None,
+            TaskContinuationOptions.OnlyOnFaulted,
+            TaskScheduler.Default);
+        _engine.Outcomes.HandedBack(unstarted);
+    }
+
+    private void Abandon()
+    {
+        foreach (var worker in _engine.Workers)
+        {
+            if (_engine.Finish(worker, JobOutcome.Cancelled) is { } report)
+            {
+                _engine.Outcomes.Log(log => log.JobAbandoned(report.ClassName));
+                _engine.Outcomes.Ended(report, new OperationCanceledException("The job was still running when the dispatcher stopped.", _abort.Token));
+            }
+        }
+    }
+}
