@@ -1,9 +1,14 @@
+using System.Buffers;
+
 namespace Waitwise.Recording;
 
 /// <summary>Writes users' text as a CSV field that a spreadsheet shows as text, and reads it back.</summary>
 internal static class CsvText
 {
     private const char TextMark = '\'';
+
+    // Semicolons and tabs too: a spreadsheet that splits on them would otherwise see a cell start there.
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\t\"\r\n");
 
     public static string Escape(string text)
     {
@@ -12,8 +17,7 @@ internal static class CsvText
             text = TextMark + text;
         }
 
-        // Semicolons and tabs too: a spreadsheet that splits on them would otherwise see a cell start there.
-        return text.AsSpan().ContainsAny(",;\t\"\r\n") ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
+        return text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }
 
     /// <summary>Undoes the mark that <see cref="Escape"/> adds, given a field whose quotes are already removed.</summary>
