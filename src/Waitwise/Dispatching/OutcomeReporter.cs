@@ -79,7 +79,15 @@ internal sealed class OutcomeReporter(WaitwiseOptions options, JobTelemetry tele
 
     private void Observe(in JobReport report)
     {
-        telemetry.JobEnded(report.ClassName, report.Wait, report.RunTime);
+        if (report.RunTime is { } runTime)
+        {
+            telemetry.JobRan(report.ClassName, report.Wait, runTime);
+        }
+        else
+        {
+            telemetry.JobNeverRan(report.ClassName, report.Wait, report.Outcome, report.Job.Ticket?.Origin, isAwaited: report.Job.Ticket?.Context is not null);
+        }
+
         foreach (var observer in observers)
         {
             try

@@ -23,7 +23,7 @@ public static class WaitwiseServiceCollectionExtensions
         services.AddLogging().AddMetrics().Configure(configure);
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<FaultLog>();
-        services.TryAddSingleton<JobTelemetry>();
+        services.AddTelemetry();
         services.TryAddSingleton<JobDispatcher>();
         services.TryAddSingleton<IJobDispatcher>(provider => provider.GetRequiredService<JobDispatcher>());
         services.TryAddSingleton<ConfigurationReloader>();

@@ -1,0 +1,27 @@
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Trace;
+using Waitwise.Telemetry;
+
+namespace Waitwise;
+
+/// <summary>Subscribes OpenTelemetry to the dispatcher.</summary>
+public static class WaitwiseInstrumentationExtensions
+{
+    /// <summary>Collects the waits, queues, targets and power of every class.</summary>
+    /// <param name="builder">The metrics pipeline.</param>
+    /// <returns>The same builder.</returns>
+    public static MeterProviderBuilder AddWaitwiseInstrumentation(this MeterProviderBuilder builder)
+    {
+        ArgumentNullException.ThrowIfNull(builder);
+        return builder.AddMeter(TelemetryNames.Source);
+    }
+
+    /// <summary>Collects one span for each job.</summary>
+    /// <param name="builder">The tracing pipeline.</param>
+    /// <returns>The same builder.</returns>
+    public static TracerProviderBuilder AddWaitwiseInstrumentation(this TracerProviderBuilder builder)
+    {
+        ArgumentNullException.ThrowIfNull(builder);
+        return builder.AddSource(TelemetryNames.Source);
+    }
+}
