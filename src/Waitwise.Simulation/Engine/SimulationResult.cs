@@ -1,0 +1,50 @@
+using Waitwise.Configuration;
+
+namespace Waitwise.Simulation;
+
+/// <summary>The totals of a whole run. It is immutable.</summary>
+public sealed class SimulationResult
+{
+    private readonly DispatcherSnapshot _final;
+
+    internal SimulationResult(DispatcherSnapshot final, IReadOnlyList<int> mostWaiting)
+    {
+        _final = final;
+        Classes = [.. final.Classes.Select((jobClass, index) => new ClassResult(jobClass, mostWaiting[index]))];
+    }
+
+    /// <summary>The name of the policy, or <c>Custom</c>.</summary>
+    public string Policy => _final.Policy;
+
+    /// <summary>The classes, in ordinal order of name.</summary>
+    public IReadOnlyList<ClassResult> Classes { get; }
+
+    /// <summary>Whether every class with a target met it.</summary>
+    public bool MeetsTargets => Classes.All(c => c.MeetsTarget);
+
+    /// <summary>How many frames there were.</summary>
+    public long Frames => _final.Frames;
+
+    /// <summary>The time at which the last job finished.</summary>
+    public TimeSpan Elapsed => _final.Elapsed;
+
+    /// <summary>The share of the workers' time that went to jobs.</summary>
+    public double Utilization => Elapsed > TimeSpan.Zero ? _final.BusyTime / Elapsed / _final.Workers : 0;
+
+    /// <summary>The energy of all workers divided by <see cref="Elapsed"/>, in watts.</summary>
+    public double MeanPower => Elapsed > TimeSpan.Zero ? _final.EnergyJoules / Elapsed.TotalSeconds : 0;
+
+    /// <summary>The failures of a custom policy or penalty, which the scheduler worked around as it would in a host.</summary>
+    public IReadOnlyList<ComponentFault> Faults => _final.Faults;
+
+    /// <summary>Finds a class by name, ignoring letter case.</summary>
+    /// <param name="className">The class's name.</param>
+    /// <exception cref="KeyNotFoundException">There is no such class.</exception>
+    public ClassResult this[string className] =>
+        Classes.FirstOrDefault(c => string.Equals(c.Name, className, StringComparison.OrdinalIgnoreCase))
+        ?? throw new KeyNotFoundException(Spelling.UnknownClass(className, Classes.Select(c => c.Name)));
+
+    /// <summary>Each class's mean wait and target, for the message of a failed test.</summary>
+    public override string ToString() => string.Join("; ", Classes.Select(c =>
+        $"{c.Name} waited {Duration.Format(c.MeanWait)}" + (c.TargetWait is { } target ? $" (target {Duration.Format(target)})" : "")));
+}

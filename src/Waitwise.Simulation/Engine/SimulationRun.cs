@@ -1,0 +1,133 @@
+using Waitwise.Configuration;
+using Waitwise.Policies;
+using Waitwise.Scheduling;
+using Waitwise.Simulation.Workloads;
+
+namespace Waitwise.Simulation.Engine;
+
+/// <summary>Moves virtual time from event to event. Every choice of job and level is the scheduler's, where a job is just its size.</summary>
+internal sealed class SimulationRun(Settings settings, JobSource source, SimulationOptions? options, CancellationToken cancellationToken)
+{
+    private const int BatchSize = 512;
+
+    private readonly Scheduler<double> _scheduler = new(settings, new FaultLog());
+    private readonly SimulatedMachine _machine = new(settings, options?.ActualSpeeds);
+    private readonly Action<SimulatedJob>? _onJob = options?.OnJob;
+    private readonly bool _jobsExpire = settings.Classes.Any(c => double.IsFinite(c.MaxWait));
+    private readonly long[] _rejected = new long[settings.Classes.Length];
+    private readonly int[] _mostWaiting = new int[settings.Classes.Length];
+    private readonly ArrivingJob[] _batch = new ArrivingJob[BatchSize];
+    private long _arrived;
+    private int _batchLength;
+    private int _next;
+    private double _nextArrival;
+
+    public SimulationResult Run()
+    {
+        ReadBatch();
+        while (_batchLength > 0)
+        {
+            RunBatch();
+        }
+
+        // A long backlog may be left, and it too must be open to cancellation.
+        while (!_machine.IsIdle)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            Step();
+        }
+
+        var snapshot = _scheduler.TakeSnapshot(_scheduler.State.Now);
+        return new SimulationResult(snapshot with { Classes = [.. snapshot.Classes.Select((c, i) => c with { Rejected = _rejected[i] })] }, _mostWaiting);
+    }
+
+    // Called often enough for the runtime to optimise it with a profile, which one endless loop would not be.
+    private void RunBatch()
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        for (int i = 0; i < BatchSize && _batchLength > 0; i++)
+        {
+            Step();
+        }
+    }
+
+    /// <summary>Does all that happens at the next instant, in the order that the scheduler asks for.</summary>
+    private void Step()
+    {
+        var (scheduler, machine) = (_scheduler, _machine);
+        double now = double.MinNative(_nextArrival, machine.NextEnd);
+        if (_jobsExpire)
+        {
+            now = double.MinNative(now, scheduler.NextExpiry);
+        }
+
+        if (!double.IsFinite(now))
+        {
+            throw new ArgumentException("The jobs are so large for the speed that simulated time overflowed.");
+        }
+
+        while (machine.NextEnd <= now)
+        {
+            scheduler.Finish(machine.EndNext(), JobOutcome.Completed, now);
+        }
+
+        while (_nextArrival <= now)
+        {
+            Admit();
+        }
+
+        while (_jobsExpire && scheduler.TryExpire(now, out var expired))
+        {
+            _onJob?.Invoke(new SimulatedJob(expired.Arrival, NameOf(expired.ClassIndex), expired.Job, expired.Wait, JobFate.Expired, null));
+        }
+
+        while (machine.HasFreeWorker && scheduler.TryStart(now, out double size, out var started))
+        {
+            if (started.Level != scheduler.State.Level)
+            {
+                scheduler.SetLevel(started.Level, now);
+                machine.SetLevel(started.Level, now);
+            }
+
+            machine.Start(started, size);
+            _onJob?.Invoke(new SimulatedJob(started.Arrival, NameOf(started.ClassIndex), size, started.Wait, JobFate.Ran, settings.Levels[started.Level]));
+        }
+    }
+
+    private void Admit()
+    {
+        var (time, index, size) = _batch[_next];
+        var jobClass = _scheduler.State.ClassArray[index];
+        if (jobClass.Queued < jobClass.Settings.Capacity)
+        {
+            _scheduler.Enqueue(index, size, time);
+            if (jobClass.Queued > _mostWaiting[index])
+            {
+                _mostWaiting[index] = jobClass.Queued;
+            }
+        }
+        else
+        {
+            _rejected[index]++;
+            _onJob?.Invoke(new SimulatedJob(time, jobClass.Name, size, 0, JobFate.Rejected, null));
+        }
+
+        if (++_next < _batchLength)
+        {
+            _nextArrival = _batch[_next].Time;
+        }
+        else
+        {
+            ReadBatch();
+        }
+    }
+
+    private void ReadBatch()
+    {
+        options?.Progress?.Report(_arrived += _batchLength);
+        (_batchLength, _next) = (source.Read(_batch), 0);
+        _nextArrival = _batchLength == 0 ? double.PositiveInfinity : _batch[0].Time;
+    }
+
+    private string NameOf(int classIndex) => settings.Classes[classIndex].Name;
+}

@@ -1,0 +1,54 @@
+using Microsoft.Extensions.Configuration;
+using Waitwise.Configuration;
+using Waitwise.Simulation.Workloads;
+
+namespace Waitwise.Simulation.Scenarios;
+
+/// <summary>Maps a scenario file onto a draft. Other top-level sections are ignored, so an appsettings file can serve as one.</summary>
+internal static class ScenarioReader
+{
+    public static ScenarioDraft Read(string path)
+    {
+        var text = new ScenarioText(path);
+        var draft = new ScenarioDraft(text.Locate);
+        OptionsReader.Read(text.Root.GetSection("Waitwise"), draft.Options);
+        RejectMisspeltSections(text.Root, draft);
+        string folder = Path.GetDirectoryName(path) ?? "";
+        new SectionReader(text.Root, "", draft.Errors).Section("Workload", workload =>
+        {
+            // A path that was written on Windows must open elsewhere too.
+            draft.TracePath = workload.Text("Trace") is { } trace ? Path.Combine(folder, trace.Replace('\\', Path.DirectorySeparatorChar)) : null;
+            draft.Utilization = workload.Number("Utilization");
+            draft.Jobs = workload.Whole("Jobs");
+            draft.Seed = workload.Integer("Seed");
+            workload.Entries("Classes", (name, reader) => draft.Traffic[name] = ReadTraffic(reader));
+        });
+        return draft;
+    }
+
+    private static TrafficDraft ReadTraffic(SectionReader reader) => new()
+    {
+        Rate = reader.Number("Rate"),
+        MeanSize = reader.Time("MeanSize"),
+        Distribution = reader.Choice<SizeDistribution>("Distribution"),
+        SizeCv = reader.Number("SizeCv"),
+        Shape = reader.Number("Shape"),
+        MinSize = reader.Time("MinSize"),
+        OnTime = reader.Time("OnTime"),
+        OffTime = reader.Time("OffTime"),
+    };
+
+    // Without this, a misspelt section would run with no targets and look like a success.
+    private static void RejectMisspeltSections(IConfiguration root, ScenarioDraft draft)
+    {
+        var keys = root.GetChildren().Select(child => child.Key).ToList();
+        if (!keys.Contains("Waitwise", StringComparer.OrdinalIgnoreCase) && keys.Find(key => !key.Equals("Workload", StringComparison.OrdinalIgnoreCase) && !key.StartsWith('$')) is { } other)
+        {
+            draft.Errors.Add($"Waitwise is missing, and there is a section {Spelling.Quote(other)}; the configuration must be under Waitwise.");
+        }
+        else if (!string.IsNullOrWhiteSpace(root["Waitwise"]))
+        {
+            draft.Errors.Add($"Waitwise is {Spelling.Quote(root["Waitwise"])}; it must be a section of keys, not a single value.");
+        }
+    }
+}
