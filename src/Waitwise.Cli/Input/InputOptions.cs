@@ -1,0 +1,102 @@
+using System.CommandLine;
+using Waitwise.Configuration;
+using Waitwise.Simulation;
+using Waitwise.Simulation.Scenarios;
+using Waitwise.Simulation.Workloads;
+
+namespace Waitwise.Cli.Input;
+
+/// <summary>What every command that runs a workload takes: scenario files or bare traces, and the flags that change them.</summary>
+internal sealed class InputOptions
+{
+    private readonly Argument<string[]> _files = new("file") { Description = "A scenario (.json), or a trace of jobs as CSV, TSV or JSON Lines, gzipped or not." };
+    private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "An appsettings file whose Waitwise section goes with a trace or with --rate and --size." };
+    private readonly ConfigurationFlags _configuration = new();
+    private readonly WorkloadFlags _workload = new();
+    private readonly Terminal _terminal;
+
+    public InputOptions(Command command, Terminal terminal, bool manyFiles = false)
+    {
+        _terminal = terminal;
+        _files.Arity = ArgumentArity.ZeroOrMore;
+        _files.Validators.Add(result =>
+        {
+            // The parser takes whatever it does not know for a file.
+            if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && !File.Exists(token.Value)) is { } unknown)
+            {
+                result.AddError($"{Spelling.Quote(unknown.Value)} is not a flag of this command; did you mean {Spelling.Nearest(unknown.Value.Split('=')[0], command.Options.Select(o => o.Name))}?");
+            }
+            else if (!manyFiles && result.Tokens.Count > 1)
+            {
+                result.AddError($"This command takes one file, but {Spelling.Quote(result.Tokens[1].Value)} is a second. Repeat a flag before each of its values.");
+            }
+        });
+        command.Arguments.Add(_files);
+        foreach (var option in _configuration.All.Append(_config).Concat(_workload.All))
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    /// <summary>The files, or one null for a workload that flags alone describe.</summary>
+    public IReadOnlyList<string?> Files(ParseResult parsed) =>
+        parsed.GetValue(_files) is { Length: > 0 } files ? files
+        : _workload.DescribesTraffic(parsed) || parsed.GetValue(_config) is not null ? new string?[] { null }
+        : throw new InputException("Name a scenario or a trace file, or describe the jobs with --rate and --size.");
+
+    public LoadedInput Load(ParseResult parsed, CancellationToken cancellationToken) => Load(parsed, Files(parsed)[0], cancellationToken);
+
+    public LoadedInput Load(ParseResult parsed, string? file, CancellationToken cancellationToken)
+    {
+        string? config = parsed.GetValue(_config);
+        RequireFile(file);
+        RequireFile(config);
+        bool isScenario = file is not null && IsScenario(file);
+        if (isScenario && config is not null)
+        {
+            throw new InputException($"{_config.Name} goes with a trace, but {Spelling.Quote(file)} is a scenario, which holds its own configuration.");
+        }
+
+        var draft = (isScenario ? file : config) is { } json ? ScenarioReader.Read(json) : new ScenarioDraft(error => error);
+        if (file is not null && !isScenario)
+        {
+            (draft.TracePath, draft.Utilization, draft.Jobs, draft.Seed) = (file, null, null, null);
+            draft.Traffic.Clear();
+        }
+
+        _workload.Apply(parsed, draft);
+        draft.Adjust = _configuration.Read(parsed);
+        var traceOptions = new TraceOptions();
+        var scenario = _terminal.WithProgress("Reading", _ => draft.Complete(traceOptions, cancellationToken));
+        foreach (string note in (scenario.Workload as TraceWorkload)?.Trace.Notes ?? [])
+        {
+            _terminal.Note(note);
+        }
+
+        string?[] sources = [file, config, draft.TracePath];
+        return new LoadedInput(Path.GetFileName(file ?? config) ?? "Generated jobs", Settings.From(scenario.Options), scenario.Workload, [.. sources.OfType<string>()]);
+    }
+
+    private static void RequireFile(string? path)
+    {
+        if (path is not null && !File.Exists(path))
+        {
+            throw new InputException($"{Spelling.Quote(path)} {(Directory.Exists(path) ? "is a folder; name a file in it" : "does not exist; check the path")}.");
+        }
+    }
+
+    // JSON Lines are often saved as .json too. There, each line is a whole object, and a lone one has no sections.
+    private static bool IsScenario(string path)
+    {
+        if (Path.GetExtension(path).ToUpperInvariant() is not (".JSON" or ".JSONC"))
+        {
+            return false;
+        }
+
+        using var reader = new StreamReader(path);
+        char[] start = new char[1 << 16];
+        string[] lines = new string(start, 0, reader.ReadBlock(start)).Replace("\0", "", StringComparison.Ordinal)
+            .Split(['\r', '\n'], 3, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        return lines is not ([['{', .., '}'], ['{', ..], ..] or [['{', _, .., '}']]) || (lines is [var only] && only.LastIndexOf('{') > 0);
+    }
+}

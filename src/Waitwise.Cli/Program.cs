@@ -1,0 +1,3 @@
+using Waitwise.Cli;
+
+return await Tool.RunAsync(args, Terminal.ForProcess(), CancellationToken.None);
