@@ -83,6 +83,20 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
         return false;
     }
 
+    /// <summary>Like <c>RunAsync</c>, but a job that finds no room is rejected, and gives null, instead of waiting for some.</summary>
+    public Task? TryRunAsync(Lane lane, Func<CancellationToken, Task> work, CancellationToken cancellationToken)
+    {
+        var ticket = Await(lane, work, static (work, token) => WithResultAsync(new ValueTask(((Func<CancellationToken, Task>)work)(token))), cancellationToken);
+        ticket.ListenForCancellation();
+        if (Engine.TryAdmit(lane, new Job(ticket), mayWait: false) is Admission.Accepted or Admission.Withdrawn)
+        {
+            return ticket.Task;
+        }
+
+        ticket.End(JobOutcome.Cancelled, new OperationCanceledException());
+        return null;
+    }
+
     public ValueTask EnqueueAsync(Lane lane, in Job job, CancellationToken cancellationToken)
     {
         if (cancellationToken.IsCancellationRequested)
@@ -121,7 +135,13 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
     private Task<TResult> Run<TResult>(string className, Delegate work, Func<Delegate, CancellationToken, ValueTask<TResult>> invoke, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(work);
-        var lane = GetLane(className);
+        var ticket = Await(GetLane(className), work, invoke, cancellationToken);
+        Engine.Submit(ticket);
+        return ticket.Task;
+    }
+
+    private AwaitedTicket<TResult> Await<TResult>(Lane lane, Delegate work, Func<Delegate, CancellationToken, ValueTask<TResult>> invoke, CancellationToken cancellationToken)
+    {
         if (JobScope.IsInside(Engine))
         {
             throw new InvalidOperationException(
@@ -129,14 +149,12 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
                 "Call the code directly, or submit it with TryEnqueue or EnqueueAsync and return.");
         }
 
-        var ticket = new AwaitedTicket<TResult>(lane, work, invoke)
+        return new AwaitedTicket<TResult>(lane, work, invoke)
         {
             Origin = _telemetry.CaptureOrigin(),
             Context = ExecutionContext.Capture(),
             Token = cancellationToken,
         };
-        Engine.Submit(ticket);
-        return ticket.Task;
     }
 
     private Job Traced(Lane lane, in Job job) =>

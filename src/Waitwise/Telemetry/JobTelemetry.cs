@@ -51,12 +51,14 @@ internal sealed class JobTelemetry : IDisposable
         try
         {
             // A span that has ended awaits nothing, and a null parent alone would not keep it out.
-            if (Activity.Current is { IsStopped: true })
+            var caller = Activity.Current;
+            while (caller is { IsStopped: true })
             {
-                Activity.Current = null;
+                caller = caller.Parent;
             }
 
-            return Start(className, wait, origin, isAwaited: Activity.Current is not null, parent: default)?.SetTag(TelemetryNames.Level, level.Name);
+            Activity.Current = caller;
+            return Start(className, wait, origin, isAwaited: caller is not null, parent: default)?.SetTag(TelemetryNames.Level, level.Name);
         }
         catch (Exception exception)
         {
