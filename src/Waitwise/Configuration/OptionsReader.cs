@@ -8,6 +8,11 @@ internal static class OptionsReader
     /// <summary>Faults go to <see cref="WaitwiseOptions.ReadErrors"/>, where validation finds them.</summary>
     public static void Read(IConfiguration section, WaitwiseOptions options)
     {
+        if (section is IConfigurationSection named && !named.Exists())
+        {
+            options.MissingSection = named.Path;
+        }
+
         var root = new SectionReader(section, "", options.ReadErrors);
         options.Policy = root.Choice<PolicyKind>("Policy") ?? options.Policy;
         options.V = root.Number("V") ?? options.V;
@@ -16,6 +21,10 @@ internal static class OptionsReader
         root.Entries("Classes", (name, reader) => ReadClass(reader, options.AddClass(name)));
         root.Section("Power", reader => ReadPower(reader, options.Power));
         root.RejectUnknownKeys();
+        if (section.GetSection("Classes:0").Exists() && section.GetSection("Classes").GetChildren().All(c => c.Key.All(char.IsAsciiDigit)))
+        {
+            options.ReadErrors.Add("Classes is a list; it must map each name to its settings, as in \"Classes\": { \"preview\": { \"TargetWait\": \"50ms\" } }.");
+        }
     }
 
     private static void ReadClass(SectionReader reader, JobClassOptions options)

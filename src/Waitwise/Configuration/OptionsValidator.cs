@@ -15,6 +15,11 @@ internal sealed class OptionsValidator
         Positive("V", options.V);
         Count("Workers", options.Workers, Limits.Workers);
         Count("The number of Classes", options.Classes.Count, Limits.Classes);
+        if (options is { Classes.Count: 0, MissingSection: { } section })
+        {
+            _errors.Add($"The configuration section {Spelling.Quote(section)} is missing or empty.");
+        }
+
         foreach (var (name, jobClass) in options.Classes)
         {
             CheckClass(name, jobClass);

@@ -48,6 +48,9 @@ public sealed class WaitwiseOptions
     /// <summary>Faults found while reading configuration, kept so that one message can list them with the rest.</summary>
     internal List<string> ReadErrors { get; } = [];
 
+    /// <summary>A section that was asked for and not found. That is a fault only if nothing else adds a class.</summary>
+    internal string? MissingSection { get; set; }
+
     /// <summary>Adds a class of work, or returns the one that already has this name.</summary>
     /// <param name="name">The name that jobs are submitted under.</param>
     /// <param name="targetWait">The bound on the class's mean wait. A class that never gets one is best effort.</param>
