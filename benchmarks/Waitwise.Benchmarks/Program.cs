@@ -1,0 +1,26 @@
+using BenchmarkDotNet.Columns;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using Perfolizer.Horology;
+using Waitwise.Benchmarks;
+
+switch (args)
+{
+    case ["latency"]:
+        await IdleLatency.RunAsync();
+        return 0;
+    case ["memory"]:
+        await BurstMemory.RunAsync();
+        return 0;
+    case ["soak"]:
+        return await Soak.RunAsync();
+}
+
+// Handing work between two cores is noisy, so this takes many short iterations and shows the median too.
+var job = Job.Default.WithIterationTime(TimeInterval.FromMilliseconds(100)).WithWarmupCount(8).WithIterationCount(20).AsDefault();
+var config = DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default).AddColumn(StatisticColumn.Median)
+    .HideColumns("Gen0", "Gen1", "Gen2").WithArtifactsPath("artifacts/benchmarks").WithBuildTimeout(TimeSpan.FromMinutes(10));
+var summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args, config);
+return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
