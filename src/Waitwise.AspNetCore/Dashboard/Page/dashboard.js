@@ -1,0 +1,181 @@
+// Polls the feed and fills in the page. Names are users' text, so they only ever become text nodes.
+
+const POLL_MS = 1000;
+const GIVE_UP_MS = 5000;
+const RATE_SAMPLES = 5;
+const STATE_FINDINGS = {
+  NotStarted: "The dispatcher has not started",
+  Draining: "The dispatcher is stopping",
+  Stopped: "The dispatcher has stopped",
+};
+
+const byId = id => document.getElementById(id);
+const field = (root, name) => root.querySelector(`[data-field="${name}"]`);
+const fromTemplate = id => byId(id).content.firstElementChild.cloneNode(true);
+
+const charts = {
+  utilization: new Chart(byId("utilization"), { title: "Workers busy", format: percent, floor: 1 }),
+  power: new Chart(byId("power"), { title: "Power", format: watts, floor: 0.001, limitName: "budget" }),
+  speed: new Chart(byId("speed"), { title: "Speed", format: number, floor: 0.001, small: true }),
+};
+let run = "";
+let samples = [];
+let cards = [];
+let lastHeard = null;
+
+// Unchanged text is left alone, so that it stays selected and screen readers do not repeat it.
+function fill(root, values) {
+  for (const [name, text] of Object.entries(values)) {
+    const node = field(root, name);
+    if (node.textContent !== text) node.textContent = text;
+  }
+}
+
+function series(read) {
+  const now = samples.at(-1)?.time;
+  return samples.flatMap((sample, index) => {
+    const point = read(sample, index);
+    return point ? [{ age: now - sample.time, ...point }] : [];
+  });
+}
+
+// How fast a running total grew over the few seconds up to a sample.
+function rate(read, index = samples.length - 1) {
+  if (index < 1) return 0;
+  const [from, to] = [samples[Math.max(0, index - RATE_SAMPLES)], samples[index]];
+  return to.time > from.time ? Math.max(0, read(to) - read(from)) / (to.time - from.time) : 0;
+}
+
+function showVerdict(update) {
+  const targeted = update.classes.filter(c => c.target !== null);
+  const missed = targeted.filter(c => c.status === "Missed");
+  const stuck = update.classes.filter(c => c.stuck > 0);
+  const trouble = STATE_FINDINGS[update.state]
+    ?? (stuck.length ? "A worker is stuck" : null)
+    ?? (missed.length ? `${missed.length} of ${plural(targeted.length, "target")} missed` : null);
+  const findings = [
+    ...stuck.map(c => [c.name, ` has ${plural(c.stuck, "job")} still running long after the run timeout.`]),
+    ...missed.map(c => [c.name, ` waits ${duration(c.wait)} against ${duration(c.target)}. ${c.advice}`]),
+    ...update.faults.map(f => [`The ${f.component}`, ` has failed ${plural(f.count, "time")}. The log has the cause.`]),
+  ];
+
+  document.title = `${trouble ?? "On target"} · Waitwise`;
+  document.querySelector(".verdict").classList.toggle("bad", trouble !== null);
+  fill(document, { verdict: trouble ?? (targeted.length ? "Every target is met" : "No class has a target") });
+  field(document, "findings").replaceChildren(...findings.map(([subject, text]) => {
+    const item = document.createElement("li");
+    item.append(Object.assign(document.createElement("b"), { textContent: subject }), text);
+    return item;
+  }));
+}
+
+function addCard() {
+  const root = byId("classes").appendChild(fromTemplate("class-card"));
+  return {
+    root,
+    wait: new Chart(root.querySelector(".wait"), { title: "Mean wait", format: duration, floor: 1e-4, limitName: "target" }),
+    queue: new Chart(root.querySelector(".queue"), { title: "Jobs waiting", format: count, floor: 4, small: true }),
+  };
+}
+
+function describeStatus(c) {
+  if (c.stuck > 0) return ["bad", "▲ Stuck"];
+  if (c.status === "Missed") return ["bad", `▲ Missed: ${c.reason.toLowerCase()}`];
+  return c.status === "Met" ? ["good", "✓ On target"] : ["", "Best effort"];
+}
+
+function showClass(c, index, span) {
+  const card = cards[index] ??= addCard();
+  const [tone, status] = describeStatus(c);
+  card.root.className = `card ${tone}`;
+  fill(card.root, {
+    name: c.name,
+    status,
+    wait: c.wait === 0 ? "0 ms" : duration(c.wait),
+    target: c.target === null ? "mean wait" : `mean wait, target ${duration(c.target)}`,
+    queue: [
+      `${count(c.waiting)} of ${count(c.capacity)}`,
+      c.remote > 0 && `${count(c.remote)} in the broker`,
+      c.waiting > 0 && `oldest ${duration(c.oldest)}`,
+    ].filter(Boolean).join(" · "),
+    rate: number(rate(sample => sample.classes[index]?.completed ?? 0)),
+    p99: duration(c.p99),
+    rejected: count(c.rejected),
+    expired: count(c.expired),
+    failed: count(c.failed),
+  });
+
+  // A class that a reload added is missing from earlier samples.
+  const ofClass = read => series(sample => sample.classes[index] && read(sample.classes[index]));
+  card.wait.show(ofClass(then => ({ value: then.wait, limit: then.target })), span);
+  card.queue.show(ofClass(then => ({ value: then.queued })), span);
+}
+
+function showOrder(classes) {
+  field(document, "order").replaceChildren(...[...classes].sort((a, b) => a.rank - b.rank).map(c => {
+    const row = fromTemplate("order-row");
+    fill(row, { name: c.name, debt: c.debt === 0 ? "" : `${duration(Math.abs(c.debt))} ${c.debt > 0 ? "debt" : "credit"}` });
+    return row;
+  }));
+}
+
+function showMachine(update, span) {
+  const busy = index => Math.min(1, rate(sample => sample.busy, index) / update.workers);
+  const power = index => rate(sample => sample.energy, index);
+  const hasPower = update.budget !== null || samples.some(sample => sample.energy > 0);
+  fill(document, {
+    about: `${update.application} · ${update.policy} policy · ${plural(update.workers, "worker")}`,
+    utilization: percent(busy()),
+    energySource: update.isEnergyMeasured ? "Measured" : "Modelled",
+    watts: watts(power()),
+    budget: !hasPower ? "no level has drawn any" : update.budget === null ? "no budget" : `budget ${watts(update.budget)}`,
+    level: `level ${update.level}`,
+  });
+  byId("power").hidden = !hasPower;
+  charts.utilization.show(series((_, index) => index > 0 && { value: busy(index) }), span);
+  charts.power.show(series((_, index) => index > 0 && { value: power(index), limit: update.budget }), span);
+  charts.speed.show(series(sample => ({ value: sample.speed })), span);
+}
+
+function show(update) {
+  if (update.run !== run) {
+    [run, samples, cards] = [update.run, [], []];
+    byId("classes").replaceChildren();
+  }
+  samples.push(...update.samples);
+  samples = samples.filter(sample => samples.at(-1).time - sample.time <= update.span);
+
+  // The axis grows a minute at a time until it covers the whole history.
+  const recorded = samples.length ? samples.at(-1).time - samples[0].time : 0;
+  const span = Math.max(60, Math.ceil(recorded / 60) * 60);
+  document.querySelector("main").hidden = false;
+  showVerdict(update);
+  update.classes.forEach((c, index) => showClass(c, index, span));
+  showOrder(update.classes);
+  showMachine(update, span);
+}
+
+async function fetchUpdate() {
+  const query = new URLSearchParams({ run, after: samples.at(-1)?.time ?? -1 });
+  const url = `${location.origin}${location.pathname.replace(/\/$/, "")}/data?${query}`;
+  const response = await fetch(url, { redirect: "manual", signal: AbortSignal.timeout(GIVE_UP_MS) }).catch(() => null);
+  if (response?.ok) return response.json();
+  const isSignedOut = response?.type === "opaqueredirect" || [401, 403].includes(response?.status);
+  throw new Error(isSignedOut ? "Access refused" : "No answer");
+}
+
+async function poll() {
+  try {
+    show(await fetchUpdate());
+    lastHeard = new Date();
+    document.body.classList.remove("stale");
+    fill(document, { connection: "Live" });
+  } catch (error) {
+    document.title = `${error.message} · Waitwise`;
+    document.body.classList.add("stale");
+    fill(document, { connection: lastHeard ? `${error.message} since ${lastHeard.toLocaleTimeString()}` : error.message });
+  }
+  setTimeout(poll, POLL_MS);
+}
+
+poll();

@@ -1,0 +1,12 @@
+using Microsoft.Extensions.DependencyInjection;
+using Waitwise.Dispatching;
+
+namespace Waitwise.AspNetCore;
+
+/// <summary>Finds the dispatcher, or says which call the host has left out.</summary>
+internal static class RequiredServices
+{
+    public static JobDispatcher GetDispatcher(this IServiceProvider services, string caller) =>
+        services.GetService<JobDispatcher>()
+        ?? throw new InvalidOperationException($"{caller} needs a dispatcher. Call builder.Services.AddWaitwise first.");
+}
