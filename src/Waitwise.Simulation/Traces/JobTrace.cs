@@ -4,52 +4,100 @@ using System.Globalization;
 namespace Waitwise.Simulation;
 
 /// <summary>Recorded jobs in order of arrival, the first at time 0. Immutable, so threads may share one.</summary>
+/// <remarks>Jobs that arrived together keep the order they were given in. Arrivals are kept to the nanosecond.</remarks>
 public sealed class JobTrace : IReadOnlyList<TraceJob>
 {
-    private readonly List<(double Arrival, int Class, double Size)> _rows;
+    private const double NanosecondsPerSecond = 1e9;
 
-    private JobTrace(List<(double Arrival, int Class, double Size)> rows, List<string> names) => (_rows, ClassNames) = (rows, names);
+    private readonly JobRows _rows;
+    private readonly long _origin;
 
-    /// <summary>The classes that have jobs.</summary>
+    /// <summary>Takes over the rows, of which there is at least one.</summary>
+    internal JobTrace(JobRows rows, IReadOnlyList<string> classNames, NoteList notes, CancellationToken cancellationToken)
+    {
+        string[] sorted = [.. classNames.Order(StringComparer.OrdinalIgnoreCase)];
+        byte[] places = [.. classNames.Select(name => (byte)Array.IndexOf(sorted, name))];
+        for (int i = 0; i < rows.Count; i++)
+        {
+            rows[i].Class = places[rows[i].Class];
+        }
+
+        rows.Sort(cancellationToken);
+        _rows = rows;
+        _origin = rows[0].Arrival;
+        ClassNames = sorted.AsReadOnly();
+        Notes = notes.ToArray().AsReadOnly();
+    }
+
+    /// <summary>The classes that have jobs, in order of name.</summary>
     public IReadOnlyList<string> ClassNames { get; }
 
     /// <summary>What the reader assumed or left out, in sentences to show to the user.</summary>
-    public IReadOnlyList<string> Notes { get; } = [];
+    public IReadOnlyList<string> Notes { get; }
 
-    /// <inheritdoc/>
+    /// <summary>The number of jobs, which is at least 1.</summary>
     public int Count => _rows.Count;
 
     /// <inheritdoc/>
-    public TraceJob this[int index] => new(ArrivalAt(index), ClassNames[ClassIndexAt(index)], SizeAt(index));
+    public TraceJob this[int index]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfNegative(index);
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, Count);
+            return new TraceJob(ArrivalAt(index), ClassNames[ClassIndexAt(index)], SizeAt(index));
+        }
+    }
 
-    /// <summary>Reads a trace file.</summary>
+    /// <summary>Reads a CSV, TSV or JSON Lines file, gzipped or not. Its content decides which, not its name.</summary>
+    /// <param name="path">The file, which is read once and may be a pipe.</param>
+    /// <param name="options">What the file does not say for itself.</param>
+    /// <param name="cancellationToken">Stops the reading.</param>
+    /// <returns>Every job in the file.</returns>
+    /// <exception cref="TraceFormatException">The file is wrong, ambiguous or beyond a limit.</exception>
+    /// <exception cref="IOException">The file is missing or cannot be read.</exception>
+    /// <exception cref="UnauthorizedAccessException">Reading the file is not permitted.</exception>
     public static JobTrace Load(string path, TraceOptions? options = null, CancellationToken cancellationToken = default)
     {
-        var jobs = new List<TraceJob>();
-        foreach (string line in File.ReadLines(path).Skip(1))
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        if (Directory.Exists(path))
         {
-            cancellationToken.ThrowIfCancellationRequested();
-            string[] cells = line.Split(',');
-            if (cells.Length < 3 || !double.TryParse(cells[0], CultureInfo.InvariantCulture, out double arrival) || !double.TryParse(cells[2], CultureInfo.InvariantCulture, out double size))
-            {
-                throw new TraceFormatException(path, jobs.Count + 2, null, line, "Expected arrival,class,size.");
-            }
-
-            string name = options?.KnownClasses is not { } known ? cells[1]
-                : known.FirstOrDefault(k => k.Equals(cells[1], StringComparison.OrdinalIgnoreCase))
-                    ?? throw new TraceFormatException(path, jobs.Count + 2, "class", cells[1], Configuration.Spelling.UnknownClass(cells[1], known));
-            jobs.Add(new(arrival, name, size));
+            throw new TraceFormatException(path, null, null, null, "This is a folder. Name a file in it.");
         }
 
-        return Create(jobs);
+        // A live recorder may still be writing the file.
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+        return TraceReader.Read(file, path, options ?? new TraceOptions(), cancellationToken);
     }
 
     /// <summary>Makes a trace of jobs in any order.</summary>
+    /// <param name="jobs">At least one job, with arrivals counted from any origin.</param>
+    /// <returns>The jobs as a trace.</returns>
+    /// <exception cref="ArgumentException">There is no job, or one has an invalid arrival, class or size.</exception>
     public static JobTrace Create(IEnumerable<TraceJob> jobs)
     {
-        List<TraceJob> sorted = [.. jobs.OrderBy(job => job.Arrival)];
-        List<string> names = [.. sorted.Select(job => job.ClassName).Distinct()];
-        return new([.. sorted.Select(job => (job.Arrival - sorted[0].Arrival, names.IndexOf(job.ClassName), job.Size))], names);
+        ArgumentNullException.ThrowIfNull(jobs);
+        var (rows, classes) = (new JobRows(), new ClassTable(known: null));
+        double? origin = null;
+        foreach (var job in jobs)
+        {
+            try
+            {
+                origin ??= job.Arrival;
+                double arrival = job.Arrival - origin.Value;
+                rows.Add(Math.Abs(arrival) <= (double)TraceLimits.SpanSeconds && job.Size is >= 0 and <= (double)TraceLimits.Size
+                    ? new((long)Math.Round(arrival * NanosecondsPerSecond), job.Size, classes.IndexOf(job.ClassName.AsSpan().Trim()))
+                    : throw new BadValueException("Its arrival must be within 100 years of the first, and its size from 0 to 1e15."));
+            }
+            catch (BadValueException exception)
+            {
+                throw new ArgumentException(string.Create(CultureInfo.InvariantCulture, $"The job at index {rows.Count} is invalid. {exception.Message}"), nameof(jobs));
+            }
+        }
+
+        return rows.Count > 0
+            ? new JobTrace(rows, classes.Names, new NoteList(), CancellationToken.None)
+            : throw new ArgumentException("A trace needs at least one job.", nameof(jobs));
     }
 
     /// <inheritdoc/>
@@ -57,7 +105,7 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    internal double ArrivalAt(int index) => _rows[index].Arrival;
+    internal double ArrivalAt(int index) => (_rows[index].Arrival - _origin) / NanosecondsPerSecond;
 
     /// <summary>An index into <see cref="ClassNames"/>.</summary>
     internal int ClassIndexAt(int index) => _rows[index].Class;

@@ -24,7 +24,12 @@ public sealed class TraceOptions
     public DateOrder? DateOrder { get; set; }
 
     /// <summary><c>.</c> or <c>,</c>. Needed only when no number in the file settles whether <c>1,234</c> is more than a thousand.</summary>
-    public char? DecimalSeparator { get; set; }
+    /// <exception cref="ArgumentOutOfRangeException">It is set to any other character.</exception>
+    public char? DecimalSeparator
+    {
+        get;
+        set => field = value is null or '.' or ',' ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "The decimal separator must be '.' or ','.");
+    }
 
     /// <summary>The encoding of a file without a byte-order mark. UTF-8, UTF-16 and Windows-1252 are detected.</summary>
     public Encoding? Encoding { get; set; }
@@ -34,6 +39,8 @@ public sealed class TraceOptions
 
     /// <summary>The classes that the trace may hold, in any letter case. Any other is an error, and the trace uses these spellings.</summary>
     public IReadOnlyCollection<string>? KnownClasses { get; set; }
+
+    internal int MostRows { get; init; } = TraceLimits.Rows;
 
     internal TraceOptions WithKnownClasses(IReadOnlyCollection<string>? classes)
     {

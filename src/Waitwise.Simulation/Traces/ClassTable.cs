@@ -1,0 +1,68 @@
+using System.Text;
+using Waitwise.Configuration;
+using Waitwise.Recording;
+
+namespace Waitwise.Simulation;
+
+/// <summary>Numbers a trace's classes. Spellings that differ in letter case, or in how accents are stored, are one class.</summary>
+internal sealed class ClassTable
+{
+    private readonly Dictionary<string, byte> _indexes = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, byte>.AlternateLookup<ReadOnlySpan<char>> _lookup;
+    private readonly IReadOnlyCollection<string>? _known;
+    private readonly List<string> _names = [];
+
+    public ClassTable(IReadOnlyCollection<string>? known)
+    {
+        _known = known;
+        _lookup = _indexes.GetAlternateLookup<ReadOnlySpan<char>>();
+    }
+
+    public IReadOnlyList<string> Names => _names;
+
+    public byte IndexOf(ReadOnlySpan<char> name) => _lookup.TryGetValue(name, out byte index) ? index : Add(name.ToString());
+
+    /// <summary>As <see cref="IndexOf"/>, for a field that <see cref="CsvText.Escape"/> may have written.</summary>
+    public byte IndexOfField(ReadOnlySpan<char> field) => IndexOf(CsvText.Unmark(field));
+
+    private static string Compose(string name) => IsDamaged(name) ? name : name.Normalize();
+
+    private static bool IsDamaged(string name) => name.EnumerateRunes().Any(rune => rune == Rune.ReplacementChar || rune.Value == 0xfffe);
+
+    private byte Add(string written)
+    {
+        Check(written);
+        string name = Compose(written);
+        if (_lookup.TryGetValue(name, out byte index))
+        {
+            return index;
+        }
+
+        if (_names.Count == Limits.Classes)
+        {
+            throw new BadValueException($"This is one class more than the limit of {Limits.Classes}. Group the jobs into fewer, or name another column with --class-column (TraceOptions.ClassColumn).");
+        }
+
+        _names.Add(_known is null ? name : FindKnown(name, _known));
+        return _indexes[name] = (byte)(_names.Count - 1);
+    }
+
+    private static void Check(string name)
+    {
+        if (IsDamaged(name))
+        {
+            throw new BadValueException("This name is not valid text. Save the file as UTF-8, or give its encoding with --encoding (TraceOptions.Encoding).");
+        }
+
+        if (name.Length is 0 or > Limits.NameLength || name.Any(Spelling.IsUnprintable))
+        {
+            throw new BadValueException($"A class name must be 1 to {Limits.NameLength} printable characters. Correct it, or remove the row.");
+        }
+    }
+
+    private static string FindKnown(string name, IReadOnlyCollection<string> known) =>
+        known.FirstOrDefault(candidate => Compose(candidate).Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new BadValueException(
+            $"{Spelling.UnknownClass(name, known)} Add it to the configuration or correct the row."
+            + (Ascii.IsValid(name) ? "" : " If its letters look wrong, give the file's encoding with --encoding (TraceOptions.Encoding)."));
+}
