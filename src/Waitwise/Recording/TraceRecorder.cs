@@ -1,0 +1,151 @@
+using System.Diagnostics.Metrics;
+using Microsoft.Extensions.Logging;
+using Waitwise.Dispatching;
+using Waitwise.Policies;
+using Waitwise.Telemetry;
+
+namespace Waitwise.Recording;
+
+/// <summary>Takes rows from the workers and writes them on a thread of its own, since a disk that hangs would tie up a thread of the pool that jobs run on.</summary>
+internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
+{
+    public static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
+
+    // How long a stopping host waits for the disk. It is real time, as the disk's is.
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+
+    private readonly TraceDestination _destination;
+    private readonly TimeProvider _time;
+    private readonly FaultLog _faults;
+    private readonly ILogger _logger;
+    private readonly RowBuffer _buffer;
+
+    // Never disposed: it holds no handle, and a late job may still set it.
+    private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
+    private Task _writing = Task.CompletedTask;
+    private volatile string? _path;
+    private volatile bool _isClosing;
+    private long _written;
+    private long _dropped;
+
+    public TraceRecorder(TraceDestination destination, TimeProvider time, FaultLog faults, ILoggerFactory loggers, IMeterFactory meters)
+    {
+        (_destination, _time, _faults) = (destination, time, faults);
+        _logger = loggers.CreateLogger("Waitwise");
+        _buffer = new RowBuffer(_wake.Set);
+        _ = meters.Create(TelemetryNames.Source).CreateObservableCounter("waitwise.recorder.dropped", () => DroppedRows, "{job}", "Jobs that ended and have no row in the recorded trace.");
+    }
+
+    public string? Path => _path;
+
+    public long WrittenRows => Interlocked.Read(ref _written);
+
+    public long DroppedRows => Interlocked.Read(ref _dropped);
+
+    public void JobEnded(in JobReport report)
+    {
+        if (!_buffer.TryAdd(new TraceRow(report.ClassName, report.Arrival, report.RunTime is null ? null : report.Size, report.Wait, report.Outcome)))
+        {
+            _ = Interlocked.Increment(ref _dropped);
+        }
+    }
+
+    /// <param name="countRejected">Counts the jobs that the dispatcher has not accepted, which no observer sees.</param>
+    public void Start(Func<long> countRejected) => _writing = DispatchClock.Detached(
+        () => Task.Factory.StartNew(() => Record(countRejected), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+
+    public async Task CloseAsync()
+    {
+        if (BeginClosing())
+        {
+            await _writing.WaitAsync(Grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            ReportIfStuck();
+        }
+    }
+
+    /// <summary>For a host that is disposed without being stopped.</summary>
+    public void Dispose()
+    {
+        if (BeginClosing())
+        {
+            _ = Task.WaitAny([_writing], Grace);
+            ReportIfStuck();
+        }
+    }
+
+    private bool BeginClosing()
+    {
+        bool wasOpen = !_isClosing;
+        _isClosing = true;
+        _wake.Set();
+        return wasOpen;
+    }
+
+    private void ReportIfStuck()
+    {
+        if (!_writing.IsCompleted)
+        {
+            Log(log => log.RecordingStuck(Path));
+        }
+    }
+
+    // A failed write ends the recording: a trace with a hole in it would show a quiet spell that never was.
+    private void Record(Func<long> countRejected)
+    {
+        ReadOnlySpan<TraceRow> unwritten = [];
+        try
+        {
+            (var stream, _path) = _destination.Create();
+            using (stream)
+            {
+                WriteUntilClosed(new TraceWriter(stream, _destination.MaxBytes), countRejected, ref unwritten);
+            }
+        }
+        catch (Exception exception)
+        {
+            Log(log => log.RecordingFailed(exception, WrittenRows));
+        }
+
+        _ = Interlocked.Add(ref _dropped, unwritten.Length + _buffer.Take(isLast: true).Length);
+    }
+
+    private void WriteUntilClosed(TraceWriter writer, Func<long> countRejected, ref ReadOnlySpan<TraceRow> unwritten)
+    {
+        using var timer = _time.CreateTimer(_ => _wake.Set(), null, Period, Period);
+        writer.Begin(_time.GetUtcNow());
+        Log(log => log.RecordingStarted(Path));
+        bool isLast = false;
+        bool hasDropped = false;
+        while (!isLast && !writer.IsFull)
+        {
+            // What a wake-up between these two lines was for is taken just after them.
+            _wake.Wait();
+            _wake.Reset();
+            isLast = _isClosing;
+            unwritten = _buffer.Take(isLast);
+            int count = writer.Write(unwritten, DroppedRows, countRejected(), isLast);
+            unwritten = unwritten[count..];
+            _ = Interlocked.Add(ref _written, count);
+            if (!hasDropped && DroppedRows > 0)
+            {
+                hasDropped = true;
+                Log(log => log.RecordingFellBehind(Path));
+            }
+        }
+
+        Log(log => log.RecordingEnded(writer.IsFull ? LogLevel.Warning : LogLevel.Information, Path, writer.IsFull ? "reached its size limit" : "is complete", WrittenRows, DroppedRows));
+    }
+
+    // Logging providers are users' code.
+    private void Log(Action<ILogger> write)
+    {
+        try
+        {
+            write(_logger);
+        }
+        catch (Exception exception)
+        {
+            _faults.Report("logger", exception);
+        }
+    }
+}

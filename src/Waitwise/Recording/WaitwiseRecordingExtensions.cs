@@ -1,0 +1,37 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Waitwise.Dispatching;
+using Waitwise.Recording;
+
+namespace Waitwise;
+
+/// <summary>Records a dispatcher's jobs for the <c>waitwise</c> tool.</summary>
+public static class WaitwiseRecordingExtensions
+{
+    /// <summary>
+    /// Writes a CSV row for each job that ends, from the host's start to its stop. Trouble with the disk never
+    /// holds up a job or stops the host: it is logged, and counted in the <see cref="ITraceRecorder"/> service.
+    /// </summary>
+    /// <param name="builder">The dispatcher's builder.</param>
+    /// <param name="path">The file. If <c>jobs.csv</c> exists it is kept, and <c>jobs.2.csv</c> is tried, and so on up to 20.</param>
+    /// <param name="maxBytes">The size at which recording stops, at least 1,024. The default holds about a million jobs.</param>
+    /// <returns>The builder.</returns>
+    public static WaitwiseBuilder RecordTrace(this WaitwiseBuilder builder, string path, long maxBytes = 50_000_000)
+    {
+        ArgumentNullException.ThrowIfNull(builder);
+        ArgumentException.ThrowIfNullOrWhiteSpace(path);
+        ArgumentOutOfRangeException.ThrowIfLessThan(maxBytes, 1024);
+        string fullPath = Path.GetFullPath(path);
+        if (Path.EndsInDirectorySeparator(fullPath) || Directory.Exists(fullPath))
+        {
+            throw new ArgumentException($"{Configuration.Spelling.Quote(path)} is a folder. Name a file in it.", nameof(path));
+        }
+
+        builder.Services.AddSingleton(new TraceDestination(() => TraceDestination.CreateUnused(fullPath), maxBytes));
+        builder.Services.TryAddSingleton<TraceRecorder>();
+        builder.Services.TryAddSingleton<ITraceRecorder>(provider => provider.GetRequiredService<TraceRecorder>());
+        builder.Services.TryAddEnumerable(ServiceDescriptor.Singleton<IJobObserver, TraceRecorder>(provider => provider.GetRequiredService<TraceRecorder>()));
+        builder.Services.AddHostedService<RecorderService>();
+        return builder;
+    }
+}
