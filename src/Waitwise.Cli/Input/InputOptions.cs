@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Waitwise.Configuration;
-using Waitwise.Simulation;
 using Waitwise.Simulation.Scenarios;
 using Waitwise.Simulation.Workloads;
 
@@ -13,6 +12,7 @@ internal sealed class InputOptions
     private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "An appsettings file whose Waitwise section goes with a trace or with --rate and --size." };
     private readonly ConfigurationFlags _configuration = new();
     private readonly WorkloadFlags _workload = new();
+    private readonly TraceFlags _trace = new();
     private readonly Terminal _terminal;
 
     public InputOptions(Command command, Terminal terminal, bool manyFiles = false)
@@ -32,7 +32,7 @@ internal sealed class InputOptions
             }
         });
         command.Arguments.Add(_files);
-        foreach (var option in _configuration.All.Append(_config).Concat(_workload.All))
+        foreach (var option in _configuration.All.Append(_config).Concat(_workload.All).Concat(_trace.All))
         {
             command.Options.Add(option);
         }
@@ -66,7 +66,7 @@ internal sealed class InputOptions
 
         _workload.Apply(parsed, draft);
         draft.Adjust = _configuration.Read(parsed);
-        var traceOptions = new TraceOptions();
+        var traceOptions = _trace.Read(parsed);
         var scenario = _terminal.WithProgress("Reading", _ => draft.Complete(traceOptions, cancellationToken));
         foreach (string note in (scenario.Workload as TraceWorkload)?.Trace.Notes ?? [])
         {
