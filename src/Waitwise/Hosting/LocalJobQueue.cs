@@ -7,8 +7,7 @@ internal sealed class LocalJobQueue<TItem>(IServiceProvider services) : ILocalJo
 {
     private readonly JobDispatcher _dispatcher = services.GetRequiredService<JobDispatcher>();
     private readonly Func<TItem, CancellationToken, ValueTask> _handle = services.GetRequiredService<HandlerRunner<TItem>>().RunAsync;
-    private readonly IJobClassifier<TItem> _classifier = services.GetService<IJobClassifier<TItem>>()
-        ?? throw new InvalidOperationException($"Items of type {typeof(TItem).Name} have no classifier. Call AddClassifier<{typeof(TItem).Name}>(item => \"class name\") after AddWaitwise.");
+    private readonly IJobClassifier<TItem> _classifier = Classification.Require<TItem>(services);
 
     public ValueTask EnqueueAsync(TItem item, CancellationToken cancellationToken = default) =>
         _dispatcher.EnqueueAsync(_dispatcher.GetLane(Classify(item)), StateBody<TItem>.Pack(item, _handle), cancellationToken);
@@ -18,6 +17,5 @@ internal sealed class LocalJobQueue<TItem>(IServiceProvider services) : ILocalJo
     public Task RunAsync(TItem item, CancellationToken cancellationToken = default) =>
         _dispatcher.RunAsync(Classify(item), token => _handle(item, token), cancellationToken);
 
-    private string Classify(TItem item) =>
-        _classifier.Classify(item) ?? throw new InvalidOperationException($"The classifier for {typeof(TItem).Name} returned null; it must return the name of a class.");
+    private string Classify(TItem item) => Classification.ClassOf(_classifier, item);
 }
