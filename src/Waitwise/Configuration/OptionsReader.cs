@@ -45,13 +45,15 @@ internal static class OptionsReader
         reader.Entries("Levels", (key, level) =>
         {
             level.Require("Speed", "Watts");
+            double? megahertz = level.Number("Megahertz");
             if ((level.Text("Name") ?? key, level.Number("Speed"), level.Number("Watts")) is (var name, { } speed, { } watts))
             {
-                options.Levels.Add(new PowerLevel(name, speed, watts));
+                options.Levels.Add(new PowerLevel(name, speed, watts) { Megahertz = megahertz });
             }
         });
         options.IdleWatts = reader.Number("IdleWatts") ?? options.IdleWatts;
         options.BudgetWatts = reader.Number("BudgetWatts") ?? options.BudgetWatts;
         options.MinDwell = reader.Time("MinDwell") ?? options.MinDwell;
+        Power.MachineSettings.Read(reader, options);
     }
 }

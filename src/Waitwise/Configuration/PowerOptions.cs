@@ -14,4 +14,16 @@ public sealed class PowerOptions
 
     /// <summary>The least time between two changes of level.</summary>
     public TimeSpan MinDwell { get; set; }
+
+    /// <summary>The processors whose frequency follows the level. By default there are none.</summary>
+    public CpufreqOptions Cpufreq { get; } = new();
+
+    /// <summary>
+    /// Whether to measure energy with the processor's RAPL counters where they can be read. They count every
+    /// process on the machine. By default they are used only together with <see cref="Cpufreq"/>.
+    /// </summary>
+    public bool? UseRapl { get; set; }
+
+    /// <summary>Where the kernel's sysfs is mounted. The default is <c>/sys</c>.</summary>
+    public string SysfsRoot { get; set; } = Power.MachineSettings.DefaultSysfsRoot;
 }

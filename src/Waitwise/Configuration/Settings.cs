@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Waitwise.Policies;
+using Waitwise.Power;
 
 namespace Waitwise.Configuration;
 
@@ -14,7 +15,8 @@ internal sealed record Settings(
     ImmutableArray<PowerLevel> Levels,
     double IdleWatts,
     double BudgetWatts,
-    double MinDwell)
+    double MinDwell,
+    MachineSettings Machine)
 {
     private static readonly PowerLevel OnlyLevel = new("default", 1, 0);
 
@@ -34,6 +36,7 @@ internal sealed record Settings(
             power.Levels.Count == 0 ? [OnlyLevel] : [.. power.Levels.OrderBy(l => l.Speed).ThenByDescending(l => l.Watts)],
             power.IdleWatts,
             power.BudgetWatts ?? double.PositiveInfinity,
-            power.MinDwell.TotalSeconds);
+            power.MinDwell.TotalSeconds,
+            MachineSettings.From(power));
     }
 }

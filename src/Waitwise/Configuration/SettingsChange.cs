@@ -37,6 +37,9 @@ internal sealed class SettingsChange
             ("Power:Levels", current.Levels.SequenceEqual(wanted.Levels)),
             ("Power:IdleWatts", current.IdleWatts == wanted.IdleWatts),
             ("Power:MinDwell", current.MinDwell == wanted.MinDwell),
+            ("Power:Cpufreq", (current.Machine.CpuPolicies, current.Machine.StateDirectory) == (wanted.Machine.CpuPolicies, wanted.Machine.StateDirectory)),
+            ("Power:UseRapl", current.Machine.UseRapl == wanted.Machine.UseRapl),
+            ("Power:SysfsRoot", current.Machine.SysfsRoot == wanted.Machine.SysfsRoot),
         ];
 
         // A removed class may still hold jobs, and code may still submit to it.

@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Waitwise.Configuration;
 using Waitwise.Policies;
+using Waitwise.Power;
 using Waitwise.Telemetry;
 
 namespace Waitwise.Dispatching;
@@ -19,15 +20,16 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
         ILoggerFactory loggers,
         IEnumerable<IJobObserver> jobObservers,
         IEnumerable<IDispatcherObserver> observers,
-        IPowerActuator? actuator = null)
+        PowerSystem power)
     {
+        var actuator = power.Actuator;
         var settings = Settings.From(options.Value);
         var clock = new DispatchClock(time);
         var outcomes = new OutcomeReporter(options.Value, telemetry, [.. jobObservers], loggers.CreateLogger("Waitwise"), faults);
         var housekeeper = new Housekeeper(this, clock, [.. observers]);
         _telemetry = telemetry;
         Engine = new DispatchEngine(settings, clock, outcomes, hasActuator: actuator is not null, housekeeper.Wake);
-        Lifecycle = new Lifecycle(Engine, actuator is null ? null : new LevelSwitch(actuator), housekeeper);
+        Lifecycle = new Lifecycle(Engine, actuator is null ? null : new LevelSwitch(actuator), housekeeper, power);
     }
 
     public DispatchEngine Engine { get; }

@@ -1,3 +1,4 @@
+using Waitwise.Power;
 using Waitwise.Telemetry;
 
 namespace Waitwise.Dispatching;
@@ -10,16 +11,18 @@ internal sealed class Lifecycle : IDisposable
 
     private readonly DispatchEngine _engine;
     private readonly Housekeeper _housekeeper;
+    private readonly PowerSystem _power;
 
     // Never disposed: it holds no timer, and an abandoned job may still use its token.
     private readonly CancellationTokenSource _abort = new();
     private readonly Lock _sync = new();
     private Task _workers = Task.CompletedTask;
 
-    public Lifecycle(DispatchEngine engine, LevelSwitch? levels, Housekeeper housekeeper)
+    public Lifecycle(DispatchEngine engine, LevelSwitch? levels, Housekeeper housekeeper, PowerSystem power)
     {
         _engine = engine;
         _housekeeper = housekeeper;
+        _power = power;
         engine.Workers = [.. Enumerable.Range(0, engine.Settings.Workers).Select(_ => new Worker(engine, levels, _abort.Token))];
     }
 
@@ -28,6 +31,7 @@ internal sealed class Lifecycle : IDisposable
     {
         lock (_sync)
         {
+            _power.Start(_engine);
             if (_engine.Start())
             {
                 _workers = DispatchClock.Detached(() => Task.WhenAll(_engine.Workers.Select(worker => Task.Run(() => SuperviseAsync(worker)))));
@@ -42,6 +46,7 @@ internal sealed class Lifecycle : IDisposable
         Abort();
         await workers.WaitAsync(Grace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Abandon();
+        _power.Dispose();
         _housekeeper.Inspect();
     }
 
@@ -51,6 +56,7 @@ internal sealed class Lifecycle : IDisposable
         Drain();
         Abort();
         Abandon();
+        _power.Dispose();
         _housekeeper.Dispose();
         _engine.Dispose();
     }

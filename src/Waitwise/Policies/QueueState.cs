@@ -79,6 +79,9 @@ public sealed class QueueState
 
     internal double Energy => _energy.Value;
 
+    /// <summary>What <see cref="Energy"/> was at the meter's last reading, or null with no working meter. Unlike it, this never falls.</summary>
+    internal double? MeasuredEnergy { get; set; }
+
     /// <summary>When the first job of any class arrived: rates are measured from then.</summary>
     internal double FirstArrival { get; set; } = double.NaN;
 

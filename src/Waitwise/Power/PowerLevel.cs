@@ -6,6 +6,9 @@ namespace Waitwise;
 /// <param name="Watts">What one worker draws while it runs a job at this level.</param>
 public sealed record PowerLevel(string Name, double Speed, double Watts)
 {
+    /// <summary>The frequency that <see cref="PowerOptions.Cpufreq"/> sets for this level. Without it, frequency is proportional to <see cref="Speed"/>.</summary>
+    public double? Megahertz { get; init; }
+
     /// <summary>Makes a table of levels from a continuous relation between power and speed.</summary>
     /// <param name="speedAt">The speed that a given number of watts buys: the paper's μ(P).</param>
     /// <param name="minWatts">The power of the first level.</param>

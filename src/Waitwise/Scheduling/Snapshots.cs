@@ -19,7 +19,8 @@ internal static class Snapshots
             Workers = state.Workers,
             Elapsed = Duration.ToTimeSpan(state.Now),
             BusyTime = Duration.ToTimeSpan(state.BusyTime),
-            EnergyJoules = state.Energy,
+            EnergyJoules = state.MeasuredEnergy ?? state.Energy,
+            IsEnergyMeasured = state.MeasuredEnergy is not null,
             BudgetWatts = double.IsFinite(state.BudgetWatts) ? state.BudgetWatts : null,
             Faults = state.Faults.Read(),
         };

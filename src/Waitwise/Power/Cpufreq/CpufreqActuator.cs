@@ -1,0 +1,246 @@
+using Microsoft.Extensions.Logging;
+using Waitwise.Dispatching;
+
+namespace Waitwise.Power.Cpufreq;
+
+/// <summary>Puts levels into force as frequencies, on all of its CPU policies or on none, and leaves them as it found them.</summary>
+internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogger logger, bool hostStopsOnSignals) : IPowerActuator, IDisposable
+{
+    private const double CatchUpAfter = 1;
+
+    // The kernel's governors also fall back on a millisecond between changes.
+    private static readonly TimeSpan UnknownLatency = TimeSpan.FromMilliseconds(1);
+
+    private readonly Lock _sync = new();
+    private readonly List<IDisposable> _held = [];
+    private DrivenPolicy[] _policies = [];
+    private Dictionary<PowerLevel, long[]> _frequencies = [];
+    private long[] _inForce = [];
+    private TimeSpan _spacing;
+    private TimeSpan _settling;
+    private long? _writtenAt;
+    private ITimer? _catchUp;
+    private bool _isDriving;
+
+    public IEnumerable<CpuPolicy> Policies => _policies.Select(driven => driven.Policy);
+
+    /// <summary>Why the settings of a policy are not back as they were found, after <see cref="Dispose"/>.</summary>
+    public PowerControlException? RestoreFailure { get; private set; }
+
+    /// <summary>Takes the policies over and puts the last level into force.</summary>
+    /// <exception cref="PowerControlException">That cannot be done. Whatever was changed has been put back.</exception>
+    public void Open(string selection, IReadOnlyList<PowerLevel> levels) => Open(selection, _ => levels);
+
+    /// <summary>As above, with levels that depend on what the policies offer once they are ours.</summary>
+    public void Open(string selection, Func<CpuPolicy[], IReadOnlyList<PowerLevel>> chooseLevels)
+    {
+        lock (_sync)
+        {
+            try
+            {
+                var policies = ClaimLocked(selection);
+                var levels = chooseLevels(policies);
+                _frequencies = FrequencyMap.Create(policies, levels, logger);
+                _policies = Array.ConvertAll(policies, policy => new DrivenPolicy(policy));
+                _spacing = policies.Max(policy => policy.Latency ?? UnknownLatency);
+                _settling = policies.Max(policy => policy.Latency ?? TimeSpan.Zero);
+                _held.Add(_catchUp = new DispatchClock(time).CreateTimer(CatchUp));
+                _held.Add(new ExitGuard(StepAside, hostStopsOnSignals));
+                WriteLocked(_inForce = _frequencies[levels[^1]]);
+                _isDriving = true;
+                Announce(policies, levels);
+            }
+            catch
+            {
+                Dispose();
+                throw;
+            }
+        }
+    }
+
+    public void Apply(PowerLevel level)
+    {
+        lock (_sync)
+        {
+            long[] wanted = _isDriving ? _frequencies[level] : throw new PowerControlException("The CPU settings have been put back, because the process is stopping or got a signal.");
+            try
+            {
+                WriteLocked(wanted);
+            }
+            catch (PowerControlException)
+            {
+                // The dispatcher will take the previous level to be in force, so it has to be.
+                TryReturnLocked();
+                throw;
+            }
+
+            bool isFaster = wanted.Zip(_inForce).Any(pair => pair.First > pair.Second);
+            _inForce = wanted;
+            if (isFaster)
+            {
+                PauseLocked(_settling);
+            }
+        }
+    }
+
+    /// <summary>Restores for now. Nothing says whether a signal will prove fatal, so a process that is still there in a second takes the policies again.</summary>
+    public void StepAside()
+    {
+        lock (_sync)
+        {
+            if (_policies.Length > 0)
+            {
+                Report(RestoreLocked());
+                DispatchClock.Set(_catchUp!, CatchUpAfter);
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (_sync)
+        {
+            bool wasDriving = _isDriving;
+            var failures = RestoreLocked();
+            _policies = [];
+            _held.ForEach(held => held.Dispose());
+            _held.Clear();
+            Report(failures);
+            if (wasDriving && failures.Count == 0)
+            {
+                logger.SettingsRestored();
+            }
+        }
+    }
+
+    private CpuPolicy[] ClaimLocked(string selection)
+    {
+        var selected = tree.Select(selection);
+
+        // Permission comes first: to a user who lacks it, a complaint about the state directory would be a riddle.
+        Array.ForEach(selected, files => new CpuPolicy(files).DemandWritable());
+        foreach (var files in selected)
+        {
+            _held.Add(PolicyLock.Take(files));
+            if (SavedSettings.RestoreLeftover(files))
+            {
+                logger.LeftoverRestored(files.Number);
+
+                // Limits read back late, and reading the dead process's would make them the ones to restore.
+                tree.Sysfs.Pause(TimeSpan.FromMilliseconds(20));
+            }
+        }
+
+        // The process that died may have driven policies that this one does not.
+        foreach (var leftover in Leftover.RestoreAll(tree).Where(leftover => !leftover.IsInUse))
+        {
+            if (leftover.Failure is { } failure)
+            {
+                logger.RestoreFailed(failure, leftover.Policy);
+            }
+            else
+            {
+                logger.LeftoverRestored(leftover.Policy);
+            }
+        }
+
+        return Array.ConvertAll(selected, files => new CpuPolicy(files));
+    }
+
+    private void Announce(CpuPolicy[] policies, IReadOnlyList<PowerLevel> levels)
+    {
+        foreach (var (index, policy) in policies.Index())
+        {
+            string megahertz = string.Join(", ", levels.Select(level => _frequencies[level][index] / 1000));
+            logger.PolicyTaken(policy.Files.Number, policy.Method, megahertz);
+        }
+
+        if (string.Join(", ", tree.List().Except(policies.Select(policy => policy.Files)).Where(files => files.IsOnline).Select(files => files.Number)) is { Length: > 0 } others)
+        {
+            logger.PoliciesNotDriven(others);
+        }
+    }
+
+    private void WriteLocked(long[] frequencies)
+    {
+        if (_policies.Zip(frequencies).All(pair => pair.First.IsAt(pair.Second)))
+        {
+            return;
+        }
+
+        PauseLocked(_spacing);
+        try
+        {
+            foreach (var (policy, khz) in _policies.Zip(frequencies))
+            {
+                try
+                {
+                    policy.Set(khz);
+                }
+                catch (PowerControlException exception) when (exception.IsOffline && !policy.Policy.Files.IsOnline)
+                {
+                    // No job runs on its CPUs, so the level holds without it until they return.
+                    DispatchClock.Set(_catchUp!, CatchUpAfter);
+                }
+            }
+        }
+        finally
+        {
+            _writtenAt = time.GetTimestamp();
+        }
+    }
+
+    private void PauseLocked(TimeSpan sinceLastWrite)
+    {
+        if (_writtenAt is { } then && sinceLastWrite - time.GetElapsedTime(then) is { Ticks: > 0 } rest)
+        {
+            tree.Sysfs.Pause(rest);
+        }
+    }
+
+    private void TryReturnLocked()
+    {
+        try
+        {
+            WriteLocked(_inForce);
+        }
+        catch (PowerControlException)
+        {
+            DispatchClock.Set(_catchUp!, CatchUpAfter);
+        }
+    }
+
+    private void CatchUp()
+    {
+        lock (_sync)
+        {
+            if (_policies.Length > 0)
+            {
+                _isDriving = true;
+                TryReturnLocked();
+            }
+        }
+    }
+
+    // It logs nothing, so that a logger that throws or is gone cannot leave a policy changed.
+    private List<(int Policy, PowerControlException Failure)> RestoreLocked()
+    {
+        List<(int, PowerControlException)> failures = [];
+        _isDriving = false;
+        foreach (var policy in _policies)
+        {
+            try
+            {
+                policy.Restore();
+            }
+            catch (PowerControlException exception)
+            {
+                failures.Add((policy.Policy.Files.Number, RestoreFailure = exception));
+            }
+        }
+
+        return failures;
+    }
+
+    private void Report(List<(int Policy, PowerControlException Failure)> failures) => failures.ForEach(failed => logger.RestoreFailed(failed.Failure, failed.Policy));
+}

@@ -1,0 +1,53 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Waitwise;
+
+// A process for tests to signal and kill. It drives a tree that is laid out like sysfs, and its one job waits for a command.
+if (args is not [var mode, var sysfs, var state])
+{
+    throw new ArgumentException("Usage: host|bare SYSFS STATE");
+}
+
+var builder = Host.CreateEmptyApplicationBuilder(null);
+var services = mode == "host" ? builder.Services : new ServiceCollection();
+services.AddWaitwise(options =>
+{
+    options.AddClass("work");
+    options.Power.Levels.Add(new PowerLevel("only", 1, 1) { Megahertz = 1200 });
+    options.Power.Cpufreq.Policies = "all";
+    options.Power.Cpufreq.StateDirectory = state;
+    options.Power.SysfsRoot = sysfs;
+});
+
+if (mode == "host")
+{
+    using var host = builder.Build();
+    await host.StartAsync();
+    host.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping.Register(() => Console.WriteLine("stopping"));
+    var job = RunJobAsync(host.Services);
+    await host.WaitForShutdownAsync();
+    await job;
+}
+else
+{
+    var provider = services.BuildServiceProvider();
+    await Task.WhenAll(provider.GetServices<IHostedService>().Select(service => service.StartAsync(default)));
+    await RunJobAsync(provider);
+}
+
+static Task RunJobAsync(IServiceProvider services) => services.GetRequiredService<IJobDispatcher>().RunAsync("work", _ =>
+{
+    Console.WriteLine("running");
+    switch (Console.ReadLine())
+    {
+        case "crash":
+            new Thread(() => throw new InvalidOperationException("The test asked for a crash.")).Start();
+            Thread.Sleep(Timeout.Infinite);
+            break;
+        case "exit":
+            Environment.Exit(3);
+            break;
+    }
+
+    return Task.CompletedTask;
+});

@@ -1,0 +1,73 @@
+using Waitwise.Power;
+using Waitwise.Power.Cpufreq;
+using static Waitwise.Tests.Power.CpufreqFixture;
+
+namespace Waitwise.Tests.Power;
+
+public class CpufreqRestoreTests
+{
+    [Theory]
+    [InlineData("acpi-cpufreq")]
+    [InlineData("intel_pstate")]
+    [InlineData("big.LITTLE")]
+    public void A_stop_leaves_every_attribute_as_it_was_found(string layout)
+    {
+        using var machine = new CpufreqFixture(layout switch { "acpi-cpufreq" => FakeKernel.AcpiCpufreq(), "intel_pstate" => FakeKernel.IntelPstate(), _ => FakeKernel.BigLittle() });
+        string[] found = machine.Kernel.Dump();
+        var actuator = machine.Open();
+        actuator.Apply(Slow);
+        Assert.NotEqual(found, machine.Kernel.Dump());
+
+        actuator.Dispose();
+
+        Assert.Throws<PowerControlException>(() => actuator.Apply(Most));
+        Assert.Equal(found, machine.Kernel.Dump());
+        Assert.Empty(machine.Tree.ListSaved());
+    }
+
+    [Fact]
+    public void A_speed_that_was_set_by_hand_comes_back()
+    {
+        using var machine = new CpufreqFixture(FakeKernel.AcpiCpufreq());
+        machine.Kernel[0, "scaling_governor"] = "userspace";
+        machine.Kernel[0, "scaling_setspeed"] = "800000";
+
+        machine.Open().Dispose();
+
+        Assert.Equal(["policy0/scaling_setspeed=2401000", "policy0/scaling_setspeed=800000"], machine.Kernel.TakeWrites());
+    }
+
+    [Theory]
+    [InlineData("95", "90")]
+    [InlineData("15", "10")]
+    public void The_tunables_of_a_governor_come_back_with_it(string up, string down)
+    {
+        using var machine = new CpufreqFixture(FakeKernel.AcpiCpufreq());
+        machine.Kernel[0, "scaling_governor"] = "conservative";
+        machine.Kernel[0, "conservative/up_threshold"] = up;
+        machine.Kernel[0, "conservative/down_threshold"] = down;
+        string[] found = machine.Kernel.Dump();
+
+        machine.Open().Dispose();
+
+        Assert.Equal(found, machine.Kernel.Dump());
+    }
+
+    [Fact]
+    public void A_policy_that_is_offline_at_the_stop_keeps_its_saved_settings_for_later()
+    {
+        using var machine = new CpufreqFixture(FakeKernel.BigLittle());
+        string[] found = machine.Kernel.Dump();
+        var actuator = machine.Open();
+        machine.Kernel[0, "affected_cpus"] = "";
+        actuator.Dispose();
+        Assert.Contains(203, machine.EventIds);
+        Assert.Equal("schedutil", machine.Kernel[4, "scaling_governor"]);
+        Assert.Contains("offline", Assert.Single(Leftover.RestoreAll(machine.Tree)).Failure.Message);
+
+        machine.Kernel[0, "affected_cpus"] = "0 1 2 3";
+
+        Assert.Equal([new Leftover(0, IsInUse: false, Failure: null)], Leftover.RestoreAll(machine.Tree));
+        Assert.Equal(found, machine.Kernel.Dump());
+    }
+}
