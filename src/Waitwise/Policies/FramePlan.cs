@@ -21,6 +21,9 @@ public sealed class FramePlan
     /// </summary>
     public double ValidFor { get; set; }
 
+    /// <summary>Set during a frame to end it before the next job, for a policy that counts jobs instead of seconds.</summary>
+    internal bool IsStale { get; set; }
+
     /// <summary>Tightest target first at the fastest level: where every policy starts, and the fallback.</summary>
     internal void Reset(QueueState state)
     {

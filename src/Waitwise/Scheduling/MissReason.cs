@@ -6,7 +6,7 @@ public enum MissReason
     /// <summary>It is not missing its target.</summary>
     None,
 
-    /// <summary>More work arrives than the workers can do. Add workers or shed work.</summary>
+    /// <summary>More work arrives than the workers can do, or the class would miss even with the workers to itself. Add workers or shed work.</summary>
     Overload,
 
     /// <summary>The target could be met, but not together with the others. Loosen one.</summary>

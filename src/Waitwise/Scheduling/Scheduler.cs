@@ -106,7 +106,7 @@ internal sealed class Scheduler<TJob>
             return false;
         }
 
-        if (!_inFrame || now >= _frameDeadline)
+        if (!_inFrame || now >= _frameDeadline || _plan.IsStale)
         {
             StartFrame();
         }
@@ -140,6 +140,7 @@ internal sealed class Scheduler<TJob>
         double size = double.MaxNative(0, state.WorkClock - job.WorkClock);
         jobClass.AddSize(size);
         Records[job.ClassIndex].Count(outcome);
+        Monitor.JobFinished(jobClass, size, state.Now - job.Start);
         Policy.JobFinished(jobClass, size, state.Now - job.Start);
         return size;
     }

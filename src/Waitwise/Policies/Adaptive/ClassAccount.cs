@@ -1,0 +1,100 @@
+namespace Waitwise.Policies.Adaptive;
+
+/// <summary>One class's fading history. Its <see cref="Debt"/> is the paper's Z, without the floor at zero.</summary>
+internal sealed class ClassAccount(ClassState jobClass)
+{
+    private double _wait;
+    private double _started;
+    private double _waitSinceReview;
+    private int _leftSinceReview;
+    private long _waitingAtReview;
+    private long _leftBehind;
+    private double _ownWork;
+    private double _capacity;
+
+    public ClassState Class { get; } = jobClass;
+
+    /// <summary>The seconds of work, at speed 1, that its finished jobs took.</summary>
+    public double Work { get; private set; }
+
+    public double Finished { get; private set; }
+
+    public double Arrivals { get; private set; }
+
+    /// <summary><see cref="Arrivals"/> with the short memory.</summary>
+    public double LatestArrivals { get; private set; }
+
+    /// <summary>The size to expect of its next job, as of the last review.</summary>
+    public double MeanSize { get; private set; }
+
+    /// <summary>While this is set, the class is served last and its waits are not booked.</summary>
+    public bool IsSwamped { get; set; }
+
+    /// <summary>The jobs that it has run or has yet to run.</summary>
+    public double Jobs => Finished + Class.Waiting;
+
+    /// <summary>The mean wait, with jobs that still wait counted at their present age.</summary>
+    public double MeanWait => (_wait + Class.AccruedWait) / double.MaxNative(1, _started + Class.Queued);
+
+    public double Debt => Class.HasTarget && !IsSwamped ? _wait + Class.AccruedWait - ((_started + Class.Queued) * Class.TargetWait) : 0;
+
+    /// <summary>How long its waiting jobs would take at the fastest level, with no other class in the way.</summary>
+    public double DrainTime => Class.Waiting * MeanSize / _capacity;
+
+    /// <summary>The total wait that its jobs have imposed on each other, and that those now waiting are bound to.</summary>
+    public double SelfInflictedWait => (_ownWork / _capacity) + (Class.Waiting * DrainTime / 2);
+
+    public void Configure(QueueState state) => _capacity = state.Levels[^1].Speed * Math.Min(state.Workers, Class.Settings.MaxWorkers);
+
+    /// <summary>A shed job adds its wait but is not counted, so shedding never earns credit.</summary>
+    public void AddWait(double wait, bool started)
+    {
+        _leftSinceReview++;
+        if (!IsSwamped)
+        {
+            _wait += wait;
+            _waitSinceReview += wait;
+            _started += started ? 1 : 0;
+            _leftBehind = Class.Waiting;
+        }
+    }
+
+    public void AddSize(double size)
+    {
+        Work += size;
+        Finished++;
+        _ownWork += _leftBehind * size;
+    }
+
+    /// <summary>Drops any debt and all blame, and keeps any credit.</summary>
+    public void Forgive()
+    {
+        _wait = Class.HasTarget ? Math.Min(_wait, _started * Class.TargetWait) : _wait;
+        _ownWork = _leftBehind = 0;
+    }
+
+    /// <summary>Fades the history, and returns the waits booked since the last review as a multiple of the target.</summary>
+    /// <param name="fade">What remains of the past.</param>
+    /// <param name="shortFade">What remains of it in the short memory.</param>
+    /// <param name="usualSize">The mean size over all classes, which stands in until this one has its own.</param>
+    public double Close(double fade, double shortFade, double usualSize)
+    {
+        // Counted from the backlog, so that jobs which arrive at a broker are seen before they are fetched.
+        long arrivals = Math.Max(0, _leftSinceReview + Class.Waiting - _waitingAtReview);
+        Arrivals = Faded(Arrivals, fade) + arrivals;
+        LatestArrivals = Faded(LatestArrivals, shortFade) + arrivals;
+        MeanSize = (Work + usualSize) / (Finished + 1);
+        Work = Faded(Work, fade);
+        Finished = Faded(Finished, fade);
+        _wait = Faded(_wait, fade);
+        _started = Faded(_started, fade);
+        _ownWork = Faded(_ownWork, fade);
+
+        double relativeWait = _waitSinceReview / Class.TargetWait;
+        (_waitSinceReview, _leftSinceReview, _waitingAtReview) = (0, 0, Class.Waiting);
+        return relativeWait;
+    }
+
+    // The sums of a class that has gone quiet would otherwise end as subnormal numbers, which are slow.
+    private static double Faded(double sum, double fade) => sum > 1e-100 ? sum * fade : 0;
+}

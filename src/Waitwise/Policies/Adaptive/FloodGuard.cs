@@ -1,0 +1,66 @@
+namespace Waitwise.Policies.Adaptive;
+
+/// <summary>Sets aside a class that its own backlog has put beyond help, until that backlog has drained.</summary>
+/// <remarks>
+/// Debt cannot tell the flooded class from its victims, and a long queue cannot tell a flood from a burst that the
+/// target allows for. So a class is judged by the wait that its jobs impose on each other, against all the waiting
+/// that its target allows over the policy's memory.
+/// </remarks>
+internal sealed class FloodGuard(Ledger ledger)
+{
+    /// <summary>The allowances that a class may use up by itself, while its share of the arrivals is as usual.</summary>
+    private const double Tolerance = 2;
+
+    /// <summary>Added to both sides of the odds, so that a handful of jobs is no surge.</summary>
+    private const double PriorShare = 0.003;
+
+    public void Watch()
+    {
+        ClassAccount? worst = null;
+        double worstExcess = Tolerance;
+        foreach (var account in ledger.Accounts)
+        {
+            var jobClass = account.Class;
+            if (account.DrainTime <= jobClass.TargetWait)
+            {
+                // The last jobs of a flood are few, but old.
+                account.IsSwamped = account.IsSwamped && jobClass.OldestAge > jobClass.TargetWait;
+            }
+            else if (!account.IsSwamped && Excess(account) is var excess && excess > worstExcess)
+            {
+                (worst, worstExcess) = (account, excess);
+            }
+        }
+
+        if (worst is not null)
+        {
+            worst.IsSwamped = true;
+
+            // What the others ran up was the flood's doing too.
+            foreach (var account in ledger.Accounts)
+            {
+                account.Forgive();
+            }
+        }
+    }
+
+    private static double Odds(double part, double whole) => (part + (PriorShare * whole)) / (whole - part + (PriorShare * whole));
+
+    private double Excess(ClassAccount suspect)
+    {
+        double jobs = 0;
+        double arrivals = 0;
+        double latestArrivals = 0;
+        foreach (var account in ledger.Accounts)
+        {
+            jobs += account.Jobs;
+            arrivals += account.Arrivals;
+            latestArrivals += account.LatestArrivals;
+        }
+
+        // A young history is scaled up to a full memory, or the first burst would pass for a flood.
+        double allowance = (suspect.Jobs + 1) * Math.Max(1, ReviewPeriod.Memory / jobs) * suspect.Class.TargetWait;
+        double surge = latestArrivals > 0 ? Math.Max(1, Odds(suspect.LatestArrivals, latestArrivals) / Odds(suspect.Arrivals, arrivals)) : 1;
+        return suspect.SelfInflictedWait / allowance * surge * surge * surge;
+    }
+}

@@ -1,0 +1,64 @@
+namespace Waitwise.Policies.Adaptive;
+
+/// <summary>How much faster a level is than the one below it: as declared, until trials show otherwise.</summary>
+internal sealed class SpeedStep(double declaredGain)
+{
+    private const double LeastTrials = 32;
+    private const double SettledTrials = 2048;
+    private const double Memory = 4096;
+
+    /// <summary>Standard errors by which the trials must contradict the table.</summary>
+    private const double Proof = 3.5;
+
+    /// <summary>A measured gain is none unless it is above this share, and above two standard errors.</summary>
+    private const double LeastGain = 0.01;
+
+    private double? _measuredGain;
+    private Sample _lower;
+    private Sample _upper;
+
+    /// <summary>The upper level's speed divided by the lower's.</summary>
+    public double Gain => _measuredGain ?? declaredGain;
+
+    public bool IsMeasured => _measuredGain is not null;
+
+    /// <summary>The share of jobs to give to trials: enough to lose 1% of capacity at most, and an eighth of that once settled.</summary>
+    public double TrialShare => Math.Min(1.0 / 8, 0.02 / Math.Abs(Gain - 1)) / (_lower.Count < SettledTrials ? 1 : 8);
+
+    /// <summary>Takes one trial's time per unit of expected work, and returns whether <see cref="Gain"/> may have changed.</summary>
+    public bool Add(bool atUpperLevel, double pace)
+    {
+        (atUpperLevel ? ref _upper : ref _lower).Add(pace);
+        if (Math.Min(_lower.Count, _upper.Count) < LeastTrials || _lower.Mean <= 0 || _upper.Mean <= 0)
+        {
+            return false;
+        }
+
+        double gain = _lower.Mean / _upper.Mean;
+        double error = Math.Sqrt(_lower.SquaredRelativeError + _upper.SquaredRelativeError);
+
+        // The gap between the two thresholds keeps a borderline step from flipping with every trial.
+        bool wasMeasured = IsMeasured;
+        bool differs = Math.Abs(Math.Log(gain / declaredGain)) > LeastGain + ((wasMeasured ? 1 : Proof) * error);
+        _measuredGain = !differs ? null : gain - 1 > Math.Max(LeastGain, 2 * error) ? gain : 1;
+        return differs || wasMeasured;
+    }
+
+    private struct Sample
+    {
+        private double _meanSquare;
+
+        public double Count { get; private set; }
+
+        public double Mean { get; private set; }
+
+        public readonly double SquaredRelativeError => Math.Max(0, (_meanSquare / (Mean * Mean)) - 1) / Count;
+
+        public void Add(double value)
+        {
+            Count = Math.Min(Count + 1, Memory);
+            Mean += (value - Mean) / Count;
+            _meanSquare += ((value * value) - _meanSquare) / Count;
+        }
+    }
+}
