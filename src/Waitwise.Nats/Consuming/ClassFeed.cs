@@ -1,0 +1,314 @@
+using NATS.Client.Core;
+using NATS.Client.JetStream;
+using Waitwise.Dispatching;
+using Waitwise.Nats.Messages;
+
+namespace Waitwise.Nats.Consuming;
+
+/// <summary>Moves one class's jobs from the broker into the local dispatcher, and sees each lease to its end.</summary>
+internal sealed class ClassFeed : IDisposable
+{
+    private const int RenewalsPerAckWait = 4;
+    private const double ComplaintInterval = 60;
+
+    private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
+
+    private readonly Node _node;
+    private readonly INatsConnection _connection;
+    private readonly LeaseTable _leases = new();
+    private readonly Puller _puller;
+    private readonly ClassGauge _gauge;
+    private readonly Settlement _settlement;
+    private readonly PeriodicTimer _renewals;
+
+    // Never disposed: they hold no timer, and a job that ends late may still use their tokens.
+    private readonly CancellationTokenSource _closing = new();
+    private readonly CancellationTokenSource _disposed = new();
+
+    // A job given back before the subscription has ended could come straight here again.
+    private readonly TaskCompletionSource _unsubscribed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private INatsSub<byte[]>? _subscription;
+    private Task _reading = Task.CompletedTask;
+    private double? _complainedAt;
+
+    private ClassFeed(Node node, Lane lane)
+    {
+        _node = node;
+        Lane = lane;
+        _connection = node.Streams.Context.Connection;
+        _puller = new Puller(node, lane, _closing.Token);
+        _gauge = new ClassGauge(node, lane, _puller.Prefetch, _closing.Token);
+        _settlement = new Settlement(node, lane.Name, _leases, _disposed.Token);
+        _renewals = new PeriodicTimer(Timeout.InfiniteTimeSpan, node.Engine.Clock.Provider);
+    }
+
+    public Lane Lane { get; }
+
+    public static ClassFeed Start(Node node, Lane lane)
+    {
+        var feed = new ClassFeed(node, lane);
+        _ = DispatchClock.Detached(() => Task.Run(() => Task.WhenAll(feed.SuperviseAsync(), feed.RenewAsync())));
+        return feed;
+    }
+
+    public void JobStarted() => _puller.Released();
+
+    /// <summary>May run on a worker, so only the plain acknowledgement is sent from here.</summary>
+    public void JobEnded(Lease lease, JobOutcome outcome, Exception? error, bool hasRun)
+    {
+        if (outcome is JobOutcome.HandedBack or JobOutcome.Cancelled)
+        {
+            // The dispatcher is stopping, perhaps on its own. More jobs would only bounce off it.
+            _ = _closing.CancelAsync();
+        }
+
+        _ = outcome == JobOutcome.Completed ? _settlement.CompleteAsync(lease) : DispatchClock.Detached(() => Task.Run(async () =>
+        {
+            await (outcome switch
+            {
+                JobOutcome.Failed => _settlement.RetryOrGiveUpAsync(lease, DeadLetterReason.Failed, error!),
+                JobOutcome.Expired => _settlement.GiveUpAsync(lease, DeadLetterReason.Expired, error!),
+                _ => GiveBackAsync(lease),
+            }).ConfigureAwait(false);
+
+            // Its room comes free only now, so that a run of expired jobs is fetched no faster than it is moved.
+            if (!hasRun)
+            {
+                _puller.Released();
+            }
+        }));
+    }
+
+    /// <summary>Takes no more jobs, and gives back those that have not started. Running jobs keep their leases.</summary>
+    public async Task GiveBackAsync(TimeSpan grace)
+    {
+        await _closing.CancelAsync().ConfigureAwait(false);
+        foreach (var lease in _leases.ToArray())
+        {
+            Withdraw(lease);
+        }
+
+        await _unsubscribed.Task.WaitAsync(grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <summary>Waits until the broker has heard how every job ended.</summary>
+    public async Task FlushAsync(TimeSpan grace)
+    {
+        try
+        {
+            await ConfirmAsync().WaitAsync(grace).ConfigureAwait(false);
+        }
+        catch (Exception exception)
+        {
+            _node.Log(log => log.StopNotConfirmed(exception, Lane.Name));
+        }
+    }
+
+    public void Dispose()
+    {
+        _closing.Cancel();
+        _disposed.Cancel();
+        _renewals.Dispose();
+    }
+
+    private async Task ConfirmAsync()
+    {
+        if (_subscription is not null)
+        {
+            await _unsubscribed.Task.ConfigureAwait(false);
+            await _leases.WhenAllSettled().ConfigureAwait(false);
+            await _connection.PingAsync(_disposed.Token).ConfigureAwait(false);
+        }
+    }
+
+    private async Task RenewAsync()
+    {
+        while (await _renewals.WaitForNextTickAsync().ConfigureAwait(false))
+        {
+            await _settlement.RenewAllAsync().ConfigureAwait(false);
+        }
+    }
+
+    private async Task SuperviseAsync()
+    {
+        _connection.ConnectionOpened += OnReconnected;
+        for (bool isReady = false; !_closing.IsCancellationRequested;)
+        {
+            try
+            {
+                await (isReady && !_reading.IsCompleted && _puller.Trouble is null ? CheckAsync() : ConnectAsync()).ConfigureAwait(false);
+                isReady = true;
+            }
+            catch (Exception exception)
+            {
+                isReady = false;
+                Complain(exception);
+            }
+
+            await Task.Delay(CheckInterval, _node.Engine.Clock.Provider, _closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        _connection.ConnectionOpened -= OnReconnected;
+        _gauge.Publish();
+        await UnsubscribeAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        _unsubscribed.SetResult();
+    }
+
+    private async Task ConnectAsync()
+    {
+        if (_puller.Trouble is { } trouble)
+        {
+            Complain(new NatsJSException($"The request for jobs failed: {trouble}."));
+        }
+
+        var (consumer, differences) = await _node.Streams.PrepareConsumerAsync(Lane.Name, _closing.Token).ConfigureAwait(false);
+        _renewals.Period = TimeSpan.FromMilliseconds(Math.Max(1, consumer.AckWait.TotalMilliseconds / RenewalsPerAckWait));
+        if (_reading.IsCompleted)
+        {
+            // The host's connection may be set to drop messages from a short buffer, and the requests already bound this one.
+            var options = new NatsSubOpts { ThrowIfNoResponders = false, ChannelOpts = new NatsSubChannelOpts { Capacity = int.MaxValue } };
+            _subscription = await _connection.SubscribeCoreAsync(_puller.Inbox, null, NatsRawSerializer<byte[]>.Default, options, _disposed.Token)
+                .AsTask().WaitAsync(_closing.Token).ConfigureAwait(false);
+            _reading = ReadAsync(_subscription);
+            if (differences.Length > 0)
+            {
+                _node.Log(log => log.SettingsKept(Lane.Name, differences));
+            }
+        }
+
+        _puller.Open(consumer.MaxBatch);
+    }
+
+    private async Task CheckAsync()
+    {
+        await _gauge.RefreshAsync(_puller.IsWaiting).ConfigureAwait(false);
+        if (_complainedAt is not null)
+        {
+            _complainedAt = null;
+            _node.Log(log => log.FeedRestored(Lane.Name));
+        }
+    }
+
+    // Draining passes on the jobs that were already on their way, so that they too go back at once.
+    private async Task UnsubscribeAsync()
+    {
+        if (_subscription is { } subscription)
+        {
+            await using (subscription.ConfigureAwait(false))
+            {
+                await subscription.DrainAsync(_disposed.Token).ConfigureAwait(false);
+                await _reading.ConfigureAwait(false);
+            }
+        }
+    }
+
+    private async Task ReadAsync(INatsSub<byte[]> subscription)
+    {
+        while (await subscription.Msgs.WaitToReadAsync().ConfigureAwait(false))
+        {
+            while (subscription.Msgs.TryRead(out var received))
+            {
+                var message = new NatsJSMsg<byte[]>(received, _node.Streams.Context);
+                if (message.Metadata is { } delivery)
+                {
+                    await TakeAsync(new Lease(message, delivery)).ConfigureAwait(false);
+                }
+                else
+                {
+                    _puller.Answered(received);
+                }
+            }
+
+            _gauge.Publish();
+        }
+    }
+
+    private async ValueTask TakeAsync(Lease lease)
+    {
+        _puller.Delivered();
+        if (!_leases.TryAdd(lease))
+        {
+            // The lease ran out, as in an outage, but the job came back here. One acknowledgement will do for both deliveries.
+            _puller.Released();
+            return;
+        }
+
+        double arrival = await _gauge.MeasureAsync(lease.Delivery).ConfigureAwait(false);
+        if (TryRead(lease) is not { } type)
+        {
+            return;
+        }
+
+        lease.Ticket = new DurableTicket(this, lease, type, arrival) { Origin = MessageFormat.ReadOrigin(lease.Message.Headers) };
+
+        // Either a stop sees the ticket or this sees the stop.
+        Interlocked.MemoryBarrier();
+        if (_closing.IsCancellationRequested)
+        {
+            Withdraw(lease);
+        }
+        else
+        {
+            _node.Engine.Submit(lease.Ticket);
+        }
+    }
+
+    /// <summary>Returns null for a message that will not run here, having begun to settle it.</summary>
+    private ItemType? TryRead(Lease lease)
+    {
+        var (headers, deliveries) = (lease.Message.Headers, lease.Delivery.NumDelivered);
+        Task settling;
+        try
+        {
+            var type = MessageFormat.ReadType(headers, _node.Types);
+            lease.Item = type.Read(lease.Message.Data ?? []);
+            if (!_node.Retries.IsAbandoned(deliveries))
+            {
+                return type;
+            }
+
+            settling = _settlement.GiveUpAsync(lease, DeadLetterReason.Abandoned, new InvalidOperationException(
+                $"The job was delivered {deliveries} times and never settled. It may be ending the processes that run it."));
+        }
+        catch (Exception exception)
+        {
+            // During an upgrade, the next attempt may reach a node that can read it.
+            settling = MessageFormat.IsJob(headers)
+                ? _settlement.RetryOrGiveUpAsync(lease, DeadLetterReason.Unreadable, exception)
+                : _settlement.GiveUpAsync(lease, DeadLetterReason.Unreadable, exception);
+        }
+
+        _ = settling.ContinueWith(_ => _puller.Released(), TaskScheduler.Default);
+        return null;
+    }
+
+    // The ticket has no token, so this does nothing to a job that is running.
+    private void Withdraw(Lease lease)
+    {
+        if (lease.Ticket is { } ticket)
+        {
+            _node.Engine.Cancel(ticket);
+        }
+    }
+
+    private async Task GiveBackAsync(Lease lease)
+    {
+        await _unsubscribed.Task.ConfigureAwait(false);
+        await _settlement.GiveBackAsync(lease).ConfigureAwait(false);
+    }
+
+    private ValueTask OnReconnected(object? sender, NatsEventArgs args)
+    {
+        _puller.Reconnected();
+        return ValueTask.CompletedTask;
+    }
+
+    private void Complain(Exception exception)
+    {
+        if (!_closing.IsCancellationRequested && !(_node.Now - _complainedAt < ComplaintInterval))
+        {
+            _complainedAt = _node.Now;
+            _node.Log(log => log.FeedInterrupted(exception, Lane.Name));
+        }
+    }
+}

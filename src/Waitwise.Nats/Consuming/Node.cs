@@ -1,0 +1,17 @@
+using System.Collections.Frozen;
+using Microsoft.Extensions.Logging;
+using Waitwise.Dispatching;
+using Waitwise.Nats.Messages;
+using Waitwise.Nats.Streams;
+
+namespace Waitwise.Nats.Consuming;
+
+/// <summary>What the feeds of one process share.</summary>
+internal sealed record Node(DispatchEngine Engine, JobStreams Streams, FrozenDictionary<string, ItemType> Types, JetStreamOptions Options, Action<JobFailure>? OnJobFailed)
+{
+    public RetrySchedule Retries { get; } = new(Options.MaxAttempts, Options.RetryDelay, Options.MaxRetryDelay);
+
+    public double Now => Engine.Clock.Now;
+
+    public void Log(Action<ILogger> write) => Engine.Outcomes.Log(write);
+}

@@ -1,0 +1,132 @@
+using System.Globalization;
+using System.Text;
+using NATS.Client.Core;
+using Waitwise.Dispatching;
+using Waitwise.Nats.Streams;
+
+namespace Waitwise.Nats.Consuming;
+
+/// <summary>Asks the broker for as many jobs of a class as there is room for. The answers arrive on <see cref="Inbox"/>.</summary>
+/// <remarks>
+/// The client's own fetch and consume calls refill a buffer as it is read, not as jobs start, and drop what they have
+/// buffered when cancelled. Those jobs would have no lease renewed and could not be given back.
+/// </remarks>
+internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
+{
+    private const long ExpirySeconds = 5;
+    private const double OverdueSeconds = ExpirySeconds + 2;
+    private const int RequestExpired = 408;
+
+    private readonly string _inbox = node.Streams.Context.NewBaseInbox();
+    private readonly string _subject = $"{node.Streams.Context.Opts.Prefix}.CONSUMER.MSG.NEXT.{node.Streams.Names.Jobs}.{StreamNames.Token(lane.Name)}";
+    private readonly Lock _sync = new();
+    private readonly PullWindow _window = new();
+    private int _largestBatch;
+    private long _requests;
+    private string? _replyTo;
+    private double _askedAt;
+    private string? _refusal;
+
+    public int Prefetch { get; } = node.Options.Prefetch ?? node.Engine.Settings.Workers + 1;
+
+    /// <summary>Each request has a subject of its own here, so that the end of an old one is not taken for the end of the latest.</summary>
+    public string Inbox => $"{_inbox}.*";
+
+    public bool IsWaiting
+    {
+        get
+        {
+            lock (_sync)
+            {
+                return _window.Awaited > 0;
+            }
+        }
+    }
+
+    /// <summary>Why the open request will bring nothing, or null if it still may.</summary>
+    public string? Trouble
+    {
+        get
+        {
+            lock (_sync)
+            {
+                return _window.Awaited == 0 ? null : _refusal ?? (node.Now - _askedAt > OverdueSeconds ? "no answer" : null);
+            }
+        }
+    }
+
+    /// <summary>Starts asking, or starts again. The consumer may set a limit on each request.</summary>
+    public void Open(long maxBatch)
+    {
+        _largestBatch = maxBatch > 0 ? (int)Math.Min(maxBatch, Prefetch) : Prefetch;
+        Change(static window => window.GiveUpRequest());
+    }
+
+    /// <summary>A server forgets the requests of a connection that it lost.</summary>
+    public void Reconnected() => Change(static window => window.GiveUpRequest());
+
+    public void Delivered() => Change(static window => window.Delivered());
+
+    public void Released() => Change(static window => window.Released());
+
+    /// <summary>Takes a message that is the broker's word on a request, and no job.</summary>
+    public void Answered(in NatsMsg<byte[]> status)
+    {
+        lock (_sync)
+        {
+            if (status.Subject != _replyTo)
+            {
+                return;
+            }
+
+            // Asking again at once would spin, so a refusal waits for the feed's next check.
+            if (status.Headers?.Code != RequestExpired)
+            {
+                _refusal = status.HasNoResponders ? "no such consumer" : $"{status.Headers?.Code} {status.Headers?.MessageText}";
+                return;
+            }
+
+            _window.GiveUpRequest();
+        }
+
+        Change(static _ => { });
+    }
+
+    private void Change(Action<PullWindow> change)
+    {
+        int batch;
+        string replyTo;
+        lock (_sync)
+        {
+            change(_window);
+            if (closing.IsCancellationRequested || _largestBatch == 0 || (batch = _window.Ask(Math.Min(_largestBatch, lane.Settings.Capacity))) == 0)
+            {
+                return;
+            }
+
+            _replyTo = replyTo = string.Create(CultureInfo.InvariantCulture, $"{_inbox}.{++_requests}");
+            _askedAt = node.Now;
+            _refusal = null;
+        }
+
+        _ = RequestAsync(batch, replyTo);
+    }
+
+    private async Task RequestAsync(int batch, string replyTo)
+    {
+        try
+        {
+            byte[] request = Encoding.ASCII.GetBytes(string.Create(CultureInfo.InvariantCulture, $$"""{"batch":{{batch}},"expires":{{ExpirySeconds * 1_000_000_000}}}"""));
+            await node.Streams.Context.Connection
+                .PublishAsync(_subject, request, replyTo: replyTo, serializer: NatsRawSerializer<byte[]>.Default, cancellationToken: closing)
+                .ConfigureAwait(false);
+        }
+        catch (Exception exception)
+        {
+            lock (_sync)
+            {
+                _refusal = replyTo == _replyTo ? exception.Message : _refusal;
+            }
+        }
+    }
+}
