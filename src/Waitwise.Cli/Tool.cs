@@ -13,6 +13,7 @@ internal static class Tool
         var root = new Command("waitwise", "Finds which wait targets a workload can meet, and how Waitwise would run it.")
         {
             new SimulateCommand(terminal),
+            new Power.PowerCommand(terminal),
         };
         root.Options.Add(new System.CommandLine.Help.HelpOption());
         root.Options.Add(new VersionOption());
@@ -21,7 +22,7 @@ internal static class Tool
         var parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
-            string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
+            string command = string.Concat(parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command).Select(token => token.Value + " "));
             terminal.Fail($"{string.Join('\n', parsed.Errors.Select(error => error.Message))}\nSee 'waitwise {command}--help'.");
             return ExitCode.BadInput;
         }

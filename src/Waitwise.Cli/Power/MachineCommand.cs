@@ -1,0 +1,39 @@
+using System.CommandLine;
+using Waitwise.Cli.Input;
+using Waitwise.Power;
+using Waitwise.Power.Cpufreq;
+
+namespace Waitwise.Cli.Power;
+
+/// <summary>A command that works on the machine's sysfs and on the settings saved from it.</summary>
+internal abstract class MachineCommand : Command
+{
+    private readonly Option<string> _sysfs = new("--sysfs") { HelpName = "DIR", Description = "Where sysfs is mounted.", DefaultValueFactory = _ => MachineSettings.DefaultSysfsRoot };
+    private readonly Option<string> _state = new("--state-dir") { HelpName = "DIR", Description = "Where CPU settings are saved.", DefaultValueFactory = _ => MachineSettings.DefaultStateDirectory };
+
+    protected MachineCommand(string name, string description)
+        : base(name, description)
+    {
+        Options.Add(_sysfs);
+        Options.Add(_state);
+        SetAction((parsed, cancellationToken) => Task.Run(() => Start(parsed, cancellationToken), CancellationToken.None));
+    }
+
+    /// <returns>The exit code.</returns>
+    protected abstract int Run(ParseResult parsed, CpufreqTree tree, CancellationToken cancellationToken);
+
+    private static string FullPath(ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is { Length: > 0 } path ? Path.GetFullPath(path) : throw FlagValues.Wrong(option.Name, "", "a directory");
+
+    private int Start(ParseResult parsed, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return Run(parsed, new CpufreqTree(new Sysfs(FullPath(parsed, _sysfs)), FullPath(parsed, _state)), cancellationToken);
+        }
+        catch (PowerControlException exception)
+        {
+            throw new InputException(exception.Message);
+        }
+    }
+}
