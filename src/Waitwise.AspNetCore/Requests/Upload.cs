@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.WebUtilities;
@@ -28,6 +29,13 @@ internal static class Upload
         catch (BadHttpRequestException exception)
         {
             context.Response.StatusCode = exception.StatusCode;
+            return false;
+        }
+        catch (Exception exception) when (exception is ConnectionResetException || context.RequestAborted.IsCancellationRequested)
+        {
+            // A reset can arrive before the token is cancelled, and the server would log it as the application's error.
+            context.Response.StatusCode = StatusCodes.Status499ClientClosedRequest;
+            context.Abort();
             return false;
         }
     }

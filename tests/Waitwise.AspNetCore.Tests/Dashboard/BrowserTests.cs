@@ -1,0 +1,91 @@
+using System.Collections.Concurrent;
+using Microsoft.Playwright;
+using Waitwise.Telemetry;
+using static Microsoft.Playwright.Assertions;
+
+namespace Waitwise.AspNetCore.Tests.Dashboard;
+
+public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
+{
+    // The least contrast ratio of any text on the page with what is behind it, as WCAG 2 defines it.
+    private const string WorstContrast = """
+        () => {
+          const luminance = color => color.match(/[\d.]+/g).slice(0, 3).map(c => c / 255)
+            .map(c => c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4)
+            .reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0.05);
+          const behind = node => getComputedStyle(node).backgroundColor === "rgba(0, 0, 0, 0)" ? behind(node.parentElement) : getComputedStyle(node).backgroundColor;
+          return Math.min(...[...document.querySelectorAll("header *, main *")].filter(node => !node.childElementCount && node.textContent).map(node => {
+            const ratio = luminance(getComputedStyle(node)[node instanceof SVGElement ? "fill" : "color"]) / luminance(behind(node));
+            return Math.max(ratio, 1 / ratio);
+          }));
+        }
+        """;
+
+    private readonly ConcurrentQueue<string> _complaints = new();
+
+    [Fact]
+    public async Task The_page_follows_a_class_from_on_target_to_missed_and_says_when_it_loses_the_server()
+    {
+        await using var site = await StartAsync(options => options.Power.Levels.Add(new PowerLevel("turbo", 1, 12)));
+        await using var page = await OpenAsync(site, "/ops/queues");
+        var fast = page.Locator("#classes .card").First;
+        await Expect(page.Locator("h2")).ToHaveTextAsync("Every target is met");
+        await Expect(fast.Locator(".pill")).ToContainTextAsync("On target");
+        await Expect(page.Locator(".order .name")).ToHaveTextAsync(["fast", "slow"]);
+
+        await StarveAsync(site);
+
+        var reason = site["fast"].MissReason;
+        await Expect(page.Locator("h2")).ToHaveTextAsync("1 of 2 targets missed");
+        await Expect(page.Locator(".verdict li")).ToContainTextAsync($"against 10 ms. {MissAdvice.For(reason)}");
+        await Expect(fast.Locator(".pill")).ToContainTextAsync($"Missed: {reason}", new() { IgnoreCase = true });
+        await Expect(fast.Locator("[data-field=queue]")).ToHaveTextAsync("120 of 10K · oldest 30 s");
+        await Expect(page.Locator("[data-field=utilization]")).ToHaveTextAsync("100%");
+        await Expect(page.Locator("[data-field=watts]")).ToHaveTextAsync("12 W");
+        await Expect(page.Locator("[data-field=level]")).ToHaveTextAsync("level turbo");
+        Assert.True(await fast.EvaluateAsync<bool>("card => card.querySelector('.wait .line').getBBox().y < card.querySelector('.limit').getBBox().y - 50"));
+        Assert.Empty(_complaints);
+
+        await site.App.StopAsync(new CancellationToken(canceled: true));
+        await Expect(page.Locator(".stale .connection")).ToContainTextAsync("No answer since");
+    }
+
+    [Theory]
+    [InlineData(ColorScheme.Light, 1280)]
+    [InlineData(ColorScheme.Dark, 360)]
+    public async Task Any_name_stays_text_and_the_page_stays_legible_and_within_the_screen(ColorScheme scheme, int width)
+    {
+        string[] names = ["<b id=x>a&amp;b</b></script>\"'", new('W', 100), "__proto__"];
+        await using var site = await StartAsync(options => Array.ForEach(names, name => options.AddClass(name)));
+        await StarveAsync(site);
+
+        await using var page = await OpenAsync(site, "/ops/queues/", new() { ColorScheme = scheme, ViewportSize = new() { Width = width, Height = 800 } });
+
+        await Expect(page.Locator("#classes h3")).ToHaveTextAsync(site.Jobs.GetSnapshot().Classes.Select(c => c.Name));
+        await Expect(page.Locator("#x")).ToHaveCountAsync(0);
+        Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, width);
+        Assert.InRange(await page.EvaluateAsync<double>(WorstContrast), 4.5, 21);
+        Assert.Equal(scheme == ColorScheme.Dark, await page.EvaluateAsync<bool>("getComputedStyle(document.body).backgroundColor.match(/\\d+/)[0] < 128"));
+        Assert.Empty(_complaints);
+    }
+
+    private static Task<Site> StartAsync(Action<WaitwiseOptions> options) => Site.StartAsync(
+        app =>
+        {
+            app.UsePathBase("/ops").UseRouting();
+            app.MapWaitwiseDashboard("/queues").AllowAnonymous();
+        },
+        options);
+
+    private static async Task StarveAsync(Site site)
+    {
+        await site.HoldWorkerAsync();
+        for (int i = 0; i < 120; i++)
+        {
+            await site.Jobs.EnqueueAsync("fast", _ => Task.CompletedTask);
+            site.Clock.Advance(TimeSpan.FromMilliseconds(250));
+        }
+    }
+
+    private Task<IPage> OpenAsync(Site site, string path, BrowserNewPageOptions? options = null) => chromium.OpenAsync(new Uri(site.Client.BaseAddress, path), _complaints, options);
+}

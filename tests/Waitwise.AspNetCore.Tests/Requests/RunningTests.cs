@@ -1,0 +1,123 @@
+using Microsoft.AspNetCore.Diagnostics;
+
+namespace Waitwise.AspNetCore.Tests.Requests;
+
+public sealed class RunningTests
+{
+    private readonly TaskCompletionSource _entered = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    [Fact]
+    public async Task An_endpoints_exception_reaches_outer_middleware_and_fails_the_job()
+    {
+        await using var site = await StartAsync(string () => throw new FormatException("bad input"));
+
+        var response = await site.Client.GetAsync("/test");
+
+        Assert.Equal((HttpStatusCode.InternalServerError, "bad input"), (response.StatusCode, await response.Content.ReadAsStringAsync()));
+        Assert.Equal((1, 0), (site["fast"].Failed, site["fast"].Running));
+    }
+
+    [Fact]
+    public async Task RunTimeout_cancels_the_requests_token_and_answers_504()
+    {
+        await using var site = await StartAsync(HangAsync, options => options.Classes["fast"].RunTimeout = TimeSpan.FromSeconds(3));
+        var response = site.Client.GetAsync("/test");
+        await _entered.Task.WaitAsync(Patience.Limit);
+
+        site.Clock.Advance(TimeSpan.FromSeconds(3));
+
+        Assert.Equal(HttpStatusCode.GatewayTimeout, (await response).StatusCode);
+        Assert.Equal(1, site["fast"].Failed);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_disconnect_cancels_a_running_endpoint_with_or_without_its_worker(bool releases)
+    {
+        var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        await using var site = await StartAsync(async (HttpContext context, CancellationToken token) =>
+        {
+            context.Response.OnCompleted(() => Task.FromResult(ended.TrySetResult()));
+            await (releases ? context.ReleaseWorkerAsync() : Task.CompletedTask);
+            await HangAsync(token);
+        });
+
+        await using (await site.SendRawAsync("GET /test HTTP/1.1\r\nHost: test\r\n\r\n"))
+        {
+            await _entered.Task.WaitAsync(Patience.Limit);
+        }
+
+        await ended.Task.WaitAsync(Patience.Limit);
+        Assert.Equal(releases ? (1, 0) : (0, 1), (site["fast"].Completed, site["fast"].Cancelled));
+        Assert.Empty(site.Errors);
+    }
+
+    [Fact]
+    public async Task A_request_outlives_a_dispatcher_that_gives_up_on_its_job()
+    {
+        var finish = new TaskCompletionSource<string>();
+        await using var site = await StartAsync(() =>
+        {
+            _entered.SetResult();
+            return finish.Task;
+        });
+        var response = site.Client.GetStringAsync("/test");
+        await _entered.Task.WaitAsync(Patience.Limit);
+
+        ((IDisposable)site.Jobs).Dispose();
+        Assert.Equal(1, site["fast"].Cancelled);
+        finish.SetResult("still mine");
+
+        Assert.Equal("still mine", await response);
+    }
+
+    [Fact]
+    public async Task An_endpoint_that_awaits_another_job_gets_an_error_instead_of_a_deadlock()
+    {
+        await using var site = await StartAsync((IJobDispatcher jobs) => jobs.RunAsync("slow", _ => Task.FromResult("inner")));
+
+        var response = await site.Client.GetAsync("/test");
+
+        Assert.StartsWith("A job cannot call RunAsync on its own dispatcher", await response.Content.ReadAsStringAsync(), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task An_endpoint_may_leave_jobs_behind_and_may_await_one_once_it_has_released_its_worker()
+    {
+        await using var site = await StartAsync(async (HttpContext context, IJobDispatcher jobs) =>
+        {
+            await jobs.EnqueueAsync("slow", _ => Task.CompletedTask);
+            string before = Site.CurrentClass();
+            await context.ReleaseWorkerAsync();
+            return $"{before} {Site.CurrentClass()} {await jobs.RunAsync("slow", _ => Task.FromResult(Site.CurrentClass()))}";
+        });
+
+        Assert.Equal("fast none slow", await site.Client.GetStringAsync("/test"));
+        Assert.Equal((1, 2), (site["fast"].Completed, site["slow"].Completed));
+    }
+
+    [Fact]
+    public async Task Ambient_values_reach_the_endpoint()
+    {
+        await using var site = await StartAsync((IHttpContextAccessor accessor) => accessor.HttpContext.Request.Path.Value);
+
+        Assert.Equal("/test", await site.Client.GetStringAsync("/test"));
+    }
+
+    private static Task<Site> StartAsync(Delegate endpoint, Action<WaitwiseOptions>? options = null) => Site.StartAsync(
+        app =>
+        {
+            app.UseExceptionHandler(errors => errors.Run(context => context.Response.WriteAsync(context.Features.Get<IExceptionHandlerFeature>().Error.Message)));
+            app.UseWaitwise();
+            app.MapGet("/test", endpoint).WithJobClass("fast");
+        },
+        options,
+        builder => builder.Services.AddHttpContextAccessor());
+
+    private Task HangAsync(CancellationToken token)
+    {
+        _entered.SetResult();
+        return Task.Delay(Timeout.Infinite, token);
+    }
+}
