@@ -11,7 +11,7 @@ public sealed class BacklogShareTests
     [InlineData(4, 8)]
     public void A_node_that_takes_its_turn_among_n_counts_an_nth_of_the_backlog(int nodes, int batch)
     {
-        var share = new BacklogShare(memory: 32);
+        var share = new BacklogShare(prefetch: batch);
 
         foreach (int number in Enumerable.Range(0, 20_000).Where(number => number / batch % nodes == 0))
         {
@@ -24,7 +24,7 @@ public sealed class BacklogShareTests
     [Fact]
     public void Numbers_that_start_again_do_not_disturb_the_share()
     {
-        var share = new BacklogShare(memory: 32);
+        var share = new BacklogShare(prefetch: 2);
 
         Array.ForEach<ulong>([1000UL, 1002, 1004, 1, 3], share.AddDelivery);
 

@@ -5,9 +5,10 @@ namespace Waitwise.Nats.Consuming;
 /// own workers, so the whole fleet's would look like a flood.
 /// </summary>
 /// <remarks>The broker numbers its deliveries. A node that gets every nth number takes one nth of the jobs.</remarks>
-/// <param name="memory">About how many deliveries the estimate rests on. It must span several batches.</param>
-internal sealed class BacklogShare(int memory)
+internal sealed class BacklogShare(int prefetch)
 {
+    // How many deliveries the estimate rests on, roughly. It must span several batches.
+    private readonly int _memory = Math.Max(32, 4 * prefetch);
     private ulong _latest;
     private int _gaps;
     private double _meanGap = 1;
@@ -17,7 +18,7 @@ internal sealed class BacklogShare(int memory)
         // The numbers start again if the consumer is made anew.
         if (_latest != 0 && number > _latest)
         {
-            _gaps = Math.Min(_gaps + 1, memory);
+            _gaps = Math.Min(_gaps + 1, _memory);
             _meanGap += (number - _latest - _meanGap) / _gaps;
         }
 

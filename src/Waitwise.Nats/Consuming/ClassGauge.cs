@@ -9,7 +9,7 @@ internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Cancellatio
 {
     private readonly Lock _sync = new();
     private readonly BrokerClock _clock = new();
-    private readonly BacklogShare _share = new(memory: Math.Max(32, 4 * prefetch));
+    private readonly BacklogShare _share = new(prefetch);
     private ulong _backlog;
     private long _published;
     private bool _isFresh;

@@ -27,7 +27,7 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
     private double _askedAt;
     private string? _refusal;
 
-    public int Prefetch { get; } = node.Options.Prefetch ?? node.Engine.Settings.Workers + 1;
+    public int Prefetch { get; } = node.Options.Prefetch ?? DefaultPrefetch(node.Engine.Settings.Workers);
 
     /// <summary>Each request has a subject of its own here, so that the end of an old one is not taken for the end of the latest.</summary>
     public string Inbox => $"{_inbox}.*";
@@ -54,6 +54,9 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
             }
         }
     }
+
+    /// <summary>A job for each worker, and one to cover the round trip.</summary>
+    public static int DefaultPrefetch(int workers) => workers + 1;
 
     /// <summary>Starts asking, or starts again. The consumer may set a limit on each request.</summary>
     public void Open(long maxBatch)
