@@ -1,4 +1,3 @@
-using System.Collections.Frozen;
 using Waitwise.Configuration;
 using Waitwise.Policies;
 using Waitwise.Scheduling;
@@ -11,14 +10,15 @@ namespace Waitwise.Dispatching;
 /// </summary>
 internal sealed class DispatchEngine : IDisposable
 {
+    // Each look at the arrivals takes cache lines from the producers' core, and costs more than an empty job.
+    private const double LookInterval = 5e-6;
+
     private readonly Lock _sync = new();
     private readonly Scheduler<Job> _scheduler;
     private readonly Intake _intake;
-    private readonly ITimer _expiryTimer;
+    private readonly ExpiryAlarm _alarm;
     private readonly Action _becameBusy;
     private readonly bool _hasActuator;
-    private volatile FrozenDictionary<string, Lane> _lanesByName = FrozenDictionary<string, Lane>.Empty;
-    private volatile Lane[] _lanes = [];
     private ulong _classesWithLine;
     private DispatcherState _state;
     private bool _isAtRest = true;
@@ -35,9 +35,9 @@ internal sealed class DispatchEngine : IDisposable
         _hasActuator = hasActuator;
         _becameBusy = becameBusy;
         _scheduler = new Scheduler<Job>(settings, outcomes.Faults);
-        _expiryTimer = clock.CreateTimer(ExpireOverdue);
-        _intake = new Intake(clock, _expiryTimer);
-        AddLanesLocked();
+        _alarm = new ExpiryAlarm(clock, ExpireOverdue);
+        _intake = new Intake(clock, _scheduler, _alarm);
+        _intake.ConfigureUnderEngine(this);
     }
 
     public DispatchClock Clock { get; }
@@ -49,22 +49,25 @@ internal sealed class DispatchEngine : IDisposable
     /// <summary>Set once, before any job is submitted.</summary>
     public Worker[] Workers { get; set; } = [];
 
-    public Lane? FindLane(string className) => _lanesByName.GetValueOrDefault(className);
+    public Lane? FindLane(string className) => _intake.FindLane(className);
 
     public ValueTask<bool> WaitForWorkAsync() => _intake.WaitForWorkAsync();
 
     public Admission TryAdmit(Lane lane, in Job job, bool mayWait)
     {
-        var admission = _intake.TryAdmit(lane, job, mayWait);
-        if (_intake.IsFlushDue())
+        while (true)
         {
+            if (_intake.TryAdmit(lane, job, mayWait) is { } admission)
+            {
+                return admission;
+            }
+
+            // The workers are all busy, so the producer makes way for its job itself.
             lock (_sync)
             {
-                ReadArrivalsLocked();
+                _intake.ReadArrivalsUnderEngine();
             }
         }
-
-        return admission;
     }
 
     /// <summary>Accepts a ticket now or when its class has room. From here on, whatever happens reaches it through <see cref="Ticket.End"/>.</summary>
@@ -76,8 +79,10 @@ internal sealed class DispatchEngine : IDisposable
         {
             lock (_sync)
             {
-                admission = _intake.AdmitOrJoinLine(ticket);
+                // Room may have come free since the first try, and would then never be offered.
+                admission = _intake.TryJoinLineUnderEngine(ticket) ? admission : Admission.Closed;
                 _classesWithLine |= ClassSet.Of(ticket.Lane.Index);
+                OfferRoomLocked(ticket.Lane.Index);
             }
         }
 
@@ -88,7 +93,12 @@ internal sealed class DispatchEngine : IDisposable
     }
 
     /// <summary>Gives a free worker its next job. If the worker still holds one, that job completed, and one turn of the lock serves both.</summary>
-    public Turn Next(Worker worker)
+    /// <param name="worker">The worker.</param>
+    /// <param name="mustLook">
+    /// Whether the worker's last job may have caused an arrival. If not, and the worker looked within the last few microseconds,
+    /// it picks among the jobs it knows of: one that arrived since is simply taken to have come just after the pick.
+    /// </param>
+    public Turn Next(Worker worker, bool mustLook)
     {
         double now = Clock.Now;
         lock (_sync)
@@ -98,7 +108,13 @@ internal sealed class DispatchEngine : IDisposable
                 FinishLocked(worker, JobOutcome.Completed, now);
             }
 
-            ReadArrivalsLocked();
+            // A clock that stands still is a fake one, and says nothing about how long ago the last look was.
+            if (mustLook || now - worker.LastLook is not (> 0 and < LookInterval) || !_scheduler.HasEligibleJob)
+            {
+                worker.LastLook = now;
+                _intake.ReadArrivalsUnderEngine();
+            }
+
             if (_scheduler.HasExpiredJob(now))
             {
                 return Turn.Expire;
@@ -111,7 +127,7 @@ internal sealed class DispatchEngine : IDisposable
             }
 
             // Jobs that wait for a capped class are left to the workers that hold that class.
-            return _state >= DispatcherState.Draining ? Turn.Exit : _intake.TryGoIdle() ? Turn.Sleep : Turn.Retry;
+            return _state >= DispatcherState.Draining ? Turn.Exit : _intake.TryGoIdleUnderEngine() ? Turn.Sleep : Turn.Retry;
         }
     }
 
@@ -138,7 +154,7 @@ internal sealed class DispatchEngine : IDisposable
         ShedJob<Job>? shed = null;
         lock (_sync)
         {
-            if (!_intake.TryWithdraw(ticket))
+            if (!_intake.TryWithdrawUnderEngine(ticket))
             {
                 // A running job hears of it through its own token.
                 if (ticket.Stage != TicketStage.Queued || !ticket.TokenCancelsJob)
@@ -146,7 +162,7 @@ internal sealed class DispatchEngine : IDisposable
                     return;
                 }
 
-                ReadArrivalsLocked();
+                _intake.ReadArrivalsUnderEngine();
                 shed = ReleaseLocked(_scheduler.Shed(ticket.Lane.Index, ticket.Place, JobOutcome.Cancelled, Clock.Now));
             }
         }
@@ -167,15 +183,15 @@ internal sealed class DispatchEngine : IDisposable
         List<ShedJob<Job>> expired = [];
         lock (_sync)
         {
-            _intake.ForgetExpiry();
-            ReadArrivalsLocked();
+            _alarm.Forget();
+            _intake.ReadArrivalsUnderEngine();
             double now = Clock.Now;
             while (_scheduler.TryExpire(now, out var job))
             {
                 expired.Add(ReleaseLocked(job));
             }
 
-            _intake.WatchExpiry(_scheduler.NextExpiry);
+            _alarm.Watch(_scheduler.NextExpiry);
         }
 
         expired.ForEach(job => Outcomes.Expired(Report(job, JobOutcome.Expired)));
@@ -199,7 +215,7 @@ internal sealed class DispatchEngine : IDisposable
         lock (_sync)
         {
             _state = _state == DispatcherState.Stopped ? _state : DispatcherState.Draining;
-            refused = _intake.Close(_lanes);
+            refused = _intake.CloseUnderEngine();
             WakeAllLocked();
         }
 
@@ -213,7 +229,7 @@ internal sealed class DispatchEngine : IDisposable
         lock (_sync)
         {
             _state = DispatcherState.Stopped;
-            ReadArrivalsLocked();
+            _intake.ReadArrivalsUnderEngine();
             double now = Clock.Now;
             foreach (int index in _scheduler.Order)
             {
@@ -235,11 +251,10 @@ internal sealed class DispatchEngine : IDisposable
         lock (_sync)
         {
             _scheduler.Reconfigure(settings, Clock.Now);
-            AddLanesLocked();
-            foreach (var lane in _lanes)
+            _intake.ConfigureUnderEngine(this);
+            foreach (int index in new ClassSet(_classesWithLine))
             {
-                _intake.Reconfigure(lane, settings.Classes[lane.Index]);
-                _intake.AdmitFromLine(lane);
+                OfferRoomLocked(index);
             }
 
             WakeAllLocked();
@@ -261,7 +276,7 @@ internal sealed class DispatchEngine : IDisposable
     {
         lock (_sync)
         {
-            ReadArrivalsLocked();
+            _intake.ReadArrivalsUnderEngine();
             _scheduler.CatchUp(Clock.Now);
             return use(_scheduler);
         }
@@ -276,7 +291,7 @@ internal sealed class DispatchEngine : IDisposable
             State = _state,
             Classes = [.. snapshot.Classes.Select((jobClass, index) => jobClass with
             {
-                Rejected = _lanes[index].Rejected,
+                Rejected = _intake.Lanes[index].Rejected,
                 Stuck = jobClass.Running == 0 ? 0 : Workers.Count(worker => worker.IsStuck(now) && worker.Started.ClassIndex == index),
             })],
         };
@@ -294,7 +309,7 @@ internal sealed class DispatchEngine : IDisposable
         return _isAtRest;
     });
 
-    public void Dispose() => _expiryTimer.Dispose();
+    public void Dispose() => _alarm.Dispose();
 
     private void StartLocked(Worker worker)
     {
@@ -336,18 +351,9 @@ internal sealed class DispatchEngine : IDisposable
 
     private void OfferRoomLocked(int classIndex)
     {
-        if ((_classesWithLine & ClassSet.Of(classIndex)) != 0 && !_intake.AdmitFromLine(_lanes[classIndex]))
+        if ((_classesWithLine & ClassSet.Of(classIndex)) != 0 && !_intake.AdmitFromLineUnderEngine(_intake.Lanes[classIndex]))
         {
             _classesWithLine &= ~ClassSet.Of(classIndex);
-        }
-    }
-
-    private void ReadArrivalsLocked()
-    {
-        while (_intake.TryRead(out var arrival))
-        {
-            var place = _scheduler.Enqueue(arrival.ClassIndex, arrival.Job, arrival.Time);
-            arrival.Job.Ticket?.Place = place;
         }
     }
 
@@ -358,14 +364,8 @@ internal sealed class DispatchEngine : IDisposable
         }
     }
 
-    private void AddLanesLocked()
-    {
-        _lanes = [.. _lanes, .. _scheduler.State.ClassArray[_lanes.Length..].Select(c => new Lane(this, c.Index, c.Settings, _scheduler.Records[c.Index]))];
-        _lanesByName = _lanes.ToFrozenDictionary(lane => lane.Name, StringComparer.OrdinalIgnoreCase);
-    }
-
     private JobReport Report(in ShedJob<Job> shed, JobOutcome outcome) =>
-        new(shed.Job, _lanes[shed.ClassIndex].Name, outcome, shed.Arrival, shed.Wait, RunTime: null, Size: 0);
+        new(shed.Job, _intake.Lanes[shed.ClassIndex].Name, outcome, shed.Arrival, shed.Wait, RunTime: null, Size: 0);
 }
 
 /// <summary>What a worker should do next.</summary>

@@ -1,44 +1,68 @@
+using System.Collections.Frozen;
 using System.Threading.Channels;
-using Waitwise.Configuration;
+using Waitwise.Scheduling;
 
 namespace Waitwise.Dispatching;
 
 /// <summary>
-/// Where producers meet the dispatcher. It admits jobs under a lock of its own and passes them on through
-/// a channel, so that producers and busy workers do not wait for each other.
+/// Where producers meet the dispatcher. It admits jobs under a lock of its own, so that producers and busy
+/// workers do not wait for each other, and wakes idle workers through a channel.
 /// </summary>
-/// <remarks>Where both locks are needed the engine's comes first, and the engine's lock guards the reading end.</remarks>
-internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
+/// <remarks>Where both locks are needed, the engine's comes first. Methods named <c>UnderEngine</c> need that one held.</remarks>
+internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, ExpiryAlarm alarm)
 {
-    // While every worker is busy nobody reads the channel, and a channel never shrinks. So producers empty it now and then.
-    private const int FlushInterval = 1024;
+    [ThreadStatic]
+    private static bool _threadHasSubmitted;
 
-    private readonly Lock _sync = new();
-    private readonly Channel<Arrival> _arrivals = Channel.CreateUnbounded<Arrival>(new() { SingleReader = true });
     private readonly Channel<bool> _wakeUps = Channel.CreateUnbounded<bool>();
+    private readonly Lock _sync = new();
+    private readonly ArrivalRing _ring = new();
+    private volatile FrozenDictionary<string, Lane> _lanesByName = FrozenDictionary<string, Lane>.Empty;
     private int _idleWorkers;
-    private int _written;
     private bool _isClosed;
-    private double _nextExpiry = double.PositiveInfinity;
+
+    public Lane[] Lanes { get; private set; } = [];
+
+    /// <summary>Whether this thread has submitted a job since it last asked.</summary>
+    public static bool TakeThreadHasSubmitted()
+    {
+        bool hasSubmitted = _threadHasSubmitted;
+        _threadHasSubmitted = false;
+        return hasSubmitted;
+    }
+
+    public Lane? FindLane(string className) => _lanesByName.TryGetValue(className, out var lane) ? lane : null;
 
     /// <summary>Completes when there may be something for an idle worker to do.</summary>
     public ValueTask<bool> WaitForWorkAsync() => _wakeUps.Reader.ReadAsync();
 
-    public bool TryRead(out Arrival arrival) => _arrivals.Reader.TryRead(out arrival);
-
-    /// <summary>Accepts a job if its class has room and nobody is in line for it.</summary>
+    /// <summary>Accepts a job if its class has room and nobody is in line for it. Returns null if the arrivals must be read first.</summary>
     /// <param name="lane">The job's class.</param>
     /// <param name="job">The job.</param>
     /// <param name="mayWait">Whether the caller will wait for room, so that a full class is no rejection.</param>
-    public Admission TryAdmit(Lane lane, in Job job, bool mayWait)
+    public Admission? TryAdmit(Lane lane, in Job job, bool mayWait)
     {
-        double now = clock.Now;
-        Admission admission;
+        double arrival = clock.Now;
         bool wake;
         lock (_sync)
         {
-            admission = AdmitLocked(lane, job, now, mayWait);
-            wake = admission == Admission.Accepted && ClaimIdleWorkerLocked();
+            if (job.Ticket?.Stage == TicketStage.Ended)
+            {
+                return Admission.Withdrawn;
+            }
+
+            if (_ring.IsFull)
+            {
+                return null;
+            }
+
+            if (_isClosed || lane.Line.First is not null || !lane.TryTakeRoom())
+            {
+                return RefuseLocked(lane, job.Ticket, mayWait);
+            }
+
+            arrival = WriteLocked(lane, job, arrival);
+            wake = ClaimIdleWorkerLocked();
         }
 
         if (wake)
@@ -46,55 +70,58 @@ internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
             _wakeUps.Writer.TryWrite(true);
         }
 
-        return admission;
+        _threadHasSubmitted = true;
+        alarm.Watch(arrival + lane.Settings.MaxWait);
+        return Admission.Accepted;
     }
 
-    /// <summary>Whether this producer should empty the channel. A race only makes that happen a little early or late.</summary>
-    public bool IsFlushDue()
-    {
-        if (_written < FlushInterval)
-        {
-            return false;
-        }
+    public void ReadArrivalsUnderEngine() => _ring.MoveTo(scheduler);
 
-        _written = 0;
-        return true;
-    }
-
-    /// <summary>Accepts a ticket or puts it in line. The engine's lock must be held, so that no room can come free unnoticed.</summary>
-    public Admission AdmitOrJoinLine(Ticket ticket)
+    /// <summary>Puts a ticket in line for room, unless it has been cancelled. Returns false if the intake has closed.</summary>
+    public bool TryJoinLineUnderEngine(Ticket ticket)
     {
         lock (_sync)
         {
-            var admission = TryAdmit(ticket.Lane, new Job(ticket), mayWait: true);
-            if (admission == Admission.Full)
+            if (ticket.Stage == TicketStage.Ended)
             {
-                ticket.Stage = TicketStage.AwaitingRoom;
-                ticket.Lane.Line.Add(ticket);
+                return true;
             }
 
-            return admission;
+            if (_isClosed)
+            {
+                RefuseLocked(ticket.Lane, ticket, mayWait: false);
+                return false;
+            }
+
+            ticket.Stage = TicketStage.AwaitingRoom;
+            ticket.Lane.Line.Add(ticket);
+            return true;
         }
     }
 
-    /// <summary>Gives free room to those in line, and says whether any still wait. The engine's lock must be held.</summary>
-    public bool AdmitFromLine(Lane lane)
+    /// <summary>Gives free room to those in line, and says whether any still wait.</summary>
+    public bool AdmitFromLineUnderEngine(Lane lane)
     {
+        double expiry = double.PositiveInfinity;
         lock (_sync)
         {
             while (lane.Line.First is { } ticket && lane.TryTakeRoom())
             {
                 lane.Line.Remove(ticket);
-                WriteLocked(lane, new Job(ticket), clock.Now);
+                ReadArrivalsUnderEngine();
+                expiry = Math.Min(expiry, WriteLocked(lane, new Job(ticket), clock.Now) + lane.Settings.MaxWait);
                 WakeIdleWorker();
             }
 
-            return lane.Line.First is not null;
+            ReadArrivalsUnderEngine();
         }
+
+        alarm.Watch(expiry);
+        return lane.Line.First is not null;
     }
 
-    /// <summary>Ends a ticket that has not been accepted. The engine's lock must be held.</summary>
-    public bool TryWithdraw(Ticket ticket)
+    /// <summary>Ends a ticket that has not been accepted.</summary>
+    public bool TryWithdrawUnderEngine(Ticket ticket)
     {
         lock (_sync)
         {
@@ -113,12 +140,12 @@ internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
         }
     }
 
-    /// <summary>Counts a worker as idle, unless a job has just come in. The engine's lock must be held.</summary>
-    public bool TryGoIdle()
+    /// <summary>Counts a worker as idle, unless a job has just come in.</summary>
+    public bool TryGoIdleUnderEngine()
     {
         lock (_sync)
         {
-            bool isEmpty = !_arrivals.Reader.TryPeek(out _);
+            bool isEmpty = _ring.IsEmpty;
             _idleWorkers += isEmpty ? 1 : 0;
             return isEmpty;
         }
@@ -132,43 +159,31 @@ internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
         }
     }
 
-    /// <summary>Forgets the expiry that the timer was set for. Call it before reading the channel, so that later arrivals set the timer themselves.</summary>
-    public void ForgetExpiry()
+    /// <summary>Brings the lanes into line with the scheduler's classes.</summary>
+    public void ConfigureUnderEngine(DispatchEngine engine)
     {
+        var classes = scheduler.State.ClassArray;
         lock (_sync)
         {
-            _nextExpiry = double.PositiveInfinity;
+            Array.ForEach(Lanes, lane => lane.Settings = classes[lane.Index].Settings);
+            Lanes = [.. Lanes, .. classes[Lanes.Length..].Select(c => new Lane(engine, c.Index, c.Settings, scheduler.Records[c.Index]))];
+            _lanesByName = Lanes.ToFrozenDictionary(lane => lane.Name, StringComparer.OrdinalIgnoreCase);
         }
     }
 
-    public void WatchExpiry(double expiry)
-    {
-        lock (_sync)
-        {
-            WatchExpiryLocked(expiry);
-        }
-    }
-
-    public void Reconfigure(Lane lane, ClassSettings settings)
-    {
-        lock (_sync)
-        {
-            lane.Settings = settings;
-        }
-    }
-
-    /// <summary>Refuses all later jobs, and returns the tickets that were in line for room. The engine's lock must be held.</summary>
-    public List<Ticket> Close(IEnumerable<Lane> lanes)
+    /// <summary>Refuses all later jobs, and returns the tickets that were in line for room.</summary>
+    public List<Ticket> CloseUnderEngine()
     {
         List<Ticket> refused = [];
         lock (_sync)
         {
             _isClosed = true;
-            foreach (var lane in lanes)
+            foreach (var lane in Lanes)
             {
-                while (lane.Line.First is { } ticket && TryWithdraw(ticket))
+                while (lane.Line.First is { } ticket)
                 {
-                    lane.Rejected++;
+                    lane.Line.Remove(ticket);
+                    RefuseLocked(lane, ticket, mayWait: false);
                     refused.Add(ticket);
                 }
             }
@@ -177,20 +192,8 @@ internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
         return refused;
     }
 
-    private Admission AdmitLocked(Lane lane, in Job job, double now, bool mayWait)
+    private Admission RefuseLocked(Lane lane, Ticket? ticket, bool mayWait)
     {
-        var ticket = job.Ticket;
-        if (ticket?.Stage == TicketStage.Ended)
-        {
-            return Admission.Withdrawn;
-        }
-
-        if (!_isClosed && lane.Line.First is null && lane.TryTakeRoom())
-        {
-            WriteLocked(lane, job, now);
-            return Admission.Accepted;
-        }
-
         if (_isClosed || !mayWait)
         {
             lane.Rejected++;
@@ -200,7 +203,8 @@ internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
         return _isClosed ? Admission.Closed : Admission.Full;
     }
 
-    private void WriteLocked(Lane lane, in Job job, double arrival)
+    /// <summary>Returns the time from which the job's wait runs.</summary>
+    private double WriteLocked(Lane lane, in Job job, double arrival)
     {
         if (job.Ticket is { } ticket)
         {
@@ -209,18 +213,8 @@ internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
             ticket.Accepted();
         }
 
-        _arrivals.Writer.TryWrite(new Arrival(job, lane.Index, arrival));
-        _written++;
-        WatchExpiryLocked(arrival + lane.Settings.MaxWait);
-    }
-
-    private void WatchExpiryLocked(double expiry)
-    {
-        if (expiry < _nextExpiry)
-        {
-            _nextExpiry = expiry;
-            DispatchClock.Set(expiryTimer, expiry - clock.Now);
-        }
+        _ring.Write(job, lane.Index, arrival);
+        return arrival;
     }
 
     private bool ClaimIdleWorkerLocked()
@@ -234,8 +228,6 @@ internal sealed class Intake(DispatchClock clock, ITimer expiryTimer)
         return true;
     }
 }
-
-internal readonly record struct Arrival(Job Job, int ClassIndex, double Time);
 
 internal enum Admission
 {

@@ -24,6 +24,9 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
 
     public DispatchEngine Engine => engine;
 
+    /// <summary>When the worker last read the arrivals.</summary>
+    public double LastLook { get; set; }
+
     public bool IsBusy { get; set; }
 
     public ClassSettings Class { get; private set; } = null!;
@@ -39,14 +42,21 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
     public async Task RunAsync()
     {
         _clean = ExecutionContext.Capture()!;
+        bool mustLook = true;
         while (true)
         {
-            switch (engine.Next(this))
+            var turn = engine.Next(this, mustLook);
+            mustLook = true;
+            switch (turn)
             {
                 case Turn.Run:
                     _level = levels?.Apply(engine, Started.Level) ?? _level;
                     var running = Job.Ticket is not null || _outcomes.IsObserved || double.IsFinite(Class.RunTimeout) ? RunFollowedAsync() : RunPlain();
-                    if (!running.IsCompleted)
+                    if (running.IsCompleted)
+                    {
+                        mustLook = Intake.TakeThreadHasSubmitted();
+                    }
+                    else
                     {
                         await running.ConfigureAwait(false);
 
@@ -95,7 +105,7 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
         var ticket = Job.Ticket;
         var caller = ticket is { TokenCancelsJob: true } ? ticket.Token : default;
         var limit = caller.CanBeCanceled || double.IsFinite(Class.RunTimeout) ? new RunLimit(Class.RunTimeout, engine.Clock, _outcomes.Faults, caller, abort) : null;
-        if (ticket?.Context is { } context)
+        if (ticket?.Context is { } context && context != _clean)
         {
             ExecutionContext.Restore(context);
             _scope = new JobScope(this) { IsActive = true };

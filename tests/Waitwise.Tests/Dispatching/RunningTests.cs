@@ -74,6 +74,20 @@ public class RunningTests
         Assert.Equal(["late", "early"], rig.Ran);
     }
 
+    [Fact]
+    public async Task An_urgent_job_submitted_by_a_job_is_the_next_to_run_however_brief_that_job_was()
+    {
+        await using var rig = new Rig();
+        rig.Clock.AutoAdvanceAmount = TimeSpan.FromTicks(1);
+        rig.Jobs.TryEnqueue("slow", rig, (r, _) => Task.FromResult(r.Try("fast", "urgent")));
+        rig.Try("slow", "routine");
+
+        await rig.Host.StartAsync();
+        await rig.DrainAsync();
+
+        Assert.Equal(["urgent", "routine"], rig.Ran);
+    }
+
     [Theory]
     [InlineData(PolicyKind.Adaptive)]
     [InlineData(PolicyKind.DelayFeas)]

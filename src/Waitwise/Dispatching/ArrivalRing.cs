@@ -1,0 +1,70 @@
+using System.Runtime.InteropServices;
+using Waitwise.Scheduling;
+
+namespace Waitwise.Dispatching;
+
+/// <summary>
+/// Carries accepted jobs from the producers to the scheduler. The intake's lock guards the writing end and the
+/// engine's lock the reading end, so each side has one thread at a time and neither waits for the other.
+/// </summary>
+/// <remarks>A channel would add a lock for each job, copy each job twice more, and never shrink after a burst.</remarks>
+internal sealed class ArrivalRing
+{
+    private const int Size = 1024;
+
+    private readonly Slot[] _slots = new Slot[Size];
+    private Positions _at;
+
+    /// <summary>For the writer. The reader's position is fetched only when the ring seems full.</summary>
+    public bool IsFull => _at.Written - _at.KnownRead == Size && _at.Written - (_at.KnownRead = Volatile.Read(ref _at.Read)) == Size;
+
+    /// <summary>For the reader.</summary>
+    public bool IsEmpty => _at.Read == Volatile.Read(ref _at.Written);
+
+    /// <summary>The ring must not be full.</summary>
+    public void Write(in Job job, int classIndex, double arrival)
+    {
+        ref var slot = ref _slots[_at.Written & (Size - 1)];
+        slot.Job = job;
+        slot.ClassIndex = classIndex;
+        slot.Arrival = arrival;
+
+        // The release makes the slot visible before the position that points past it.
+        Volatile.Write(ref _at.Written, _at.Written + 1);
+    }
+
+    public void MoveTo(Scheduler<Job> scheduler)
+    {
+        long end = Volatile.Read(ref _at.Written);
+        for (long next = _at.Read; next < end; next++)
+        {
+            ref var slot = ref _slots[next & (Size - 1)];
+            var place = scheduler.Enqueue(slot.ClassIndex, slot.Job, slot.Arrival);
+            slot.Job.Ticket?.Place = place;
+            slot.Job = default;
+        }
+
+        Volatile.Write(ref _at.Read, end);
+    }
+
+    private struct Slot
+    {
+        public Job Job;
+        public double Arrival;
+        public int ClassIndex;
+    }
+
+    // Each side's position has cache lines to itself.
+    [StructLayout(LayoutKind.Explicit, Size = 3 * 128)]
+    private struct Positions
+    {
+        [FieldOffset(128)]
+        public long Written;
+
+        [FieldOffset(136)]
+        public long KnownRead;
+
+        [FieldOffset(256)]
+        public long Read;
+    }
+}
