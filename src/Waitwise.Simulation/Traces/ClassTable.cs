@@ -7,6 +7,8 @@ namespace Waitwise.Simulation;
 /// <summary>Numbers a trace's classes. Spellings that differ in letter case, or in how accents are stored, are one class.</summary>
 internal sealed class ClassTable
 {
+    public const string LooseAccents = "Its accents are stored apart from their letters, so it differs from the same name as it is usually typed. Save the file in Unicode form NFC.";
+
     private readonly Dictionary<string, byte> _indexes = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, byte>.AlternateLookup<ReadOnlySpan<char>> _lookup;
     private readonly IReadOnlyCollection<string>? _known;
@@ -24,6 +26,9 @@ internal sealed class ClassTable
 
     /// <summary>As <see cref="IndexOf"/>, for a field that <see cref="CsvText.Escape"/> may have written.</summary>
     public byte IndexOfField(ReadOnlySpan<char> field) => IndexOf(CsvText.Unmark(field));
+
+    /// <summary>True only where the runtime has no Unicode tables to compose them with, as under invariant globalization.</summary>
+    public static bool HasLooseAccents(string name) => Compose(name).AsSpan().ContainsAnyInRange('\u0300', '\u036f');
 
     private static string Compose(string name) => IsDamaged(name) ? name : name.Normalize();
 
@@ -64,5 +69,5 @@ internal sealed class ClassTable
         known.FirstOrDefault(candidate => Compose(candidate).Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new BadValueException(
             $"{Spelling.UnknownClass(name, known)} Add it to the configuration or correct the row."
-            + (Ascii.IsValid(name) ? "" : " If its letters look wrong, give the file's encoding with --encoding (TraceOptions.Encoding)."));
+            + (HasLooseAccents(name) ? $" {LooseAccents}" : Ascii.IsValid(name) ? "" : " If its letters look wrong, give the file's encoding with --encoding (TraceOptions.Encoding)."));
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Waitwise.Configuration;
 
 namespace Waitwise.Simulation;
 
@@ -73,6 +74,11 @@ internal sealed class TraceBuilder
         }
 
         Decide();
+        foreach (string name in _classes.Names.Where(ClassTable.HasLooseAccents))
+        {
+            _notes.Add($"Check the class {Spelling.Quote(name)}. {ClassTable.LooseAccents}");
+        }
+
         if (AllowsShedJobs)
         {
             ShedJobs.GiveSizes(_rows, _classes.Names, _file, _notes);

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Waitwise.Simulation;
 
-/// <summary>Chooses the encoding of a file that has no byte-order mark.</summary>
+/// <summary>Chooses the encoding in which to start reading a file.</summary>
 internal static class TraceEncoding
 {
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
@@ -10,6 +10,12 @@ internal static class TraceEncoding
     /// <returns>Null if the bytes are not text.</returns>
     public static Encoding? Detect(ReadOnlySpan<byte> head, NoteList notes)
     {
+        // A reader that starts in UTF-8 follows any other mark by itself.
+        if (head is [0xff, 0xfe, ..] or [0xfe, 0xff, ..] or [0, 0, 0xfe, 0xff, ..])
+        {
+            return Encoding.UTF8;
+        }
+
         // Digits and separators are ASCII, so in UTF-16 every other byte of them is zero.
         var (even, odd) = (0, 0);
         for (int i = 0; i + 1 < head.Length; i += 2)
@@ -23,9 +29,8 @@ internal static class TraceEncoding
             return even > odd ? Encoding.BigEndianUnicode : Encoding.Unicode;
         }
 
-        bool isMarked = head is [0xff, 0xfe, ..] or [0xfe, 0xff, ..] or [0, 0, 0xfe, 0xff, ..];
         int firstLine = head.IndexOfAny((byte)'\n', (byte)'\r');
-        return !isMarked && (firstLine < 0 ? head : head[..firstLine]).Contains((byte)0)
+        return (firstLine < 0 ? head : head[..firstLine]).Contains((byte)0)
             ? null
             : Encoding.GetEncoding(Encoding.UTF8.CodePage, EncoderFallback.ReplacementFallback, new Windows1252Fallback(notes));
     }
