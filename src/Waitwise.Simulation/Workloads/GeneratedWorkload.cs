@@ -9,9 +9,9 @@ internal sealed class GeneratedWorkload(IReadOnlyList<ClassTraffic> classes, lon
 
     public int Seed => seed;
 
-    public GeneratedWorkload With(long? otherJobs = null, int? otherSeed = null) => new(classes, otherJobs ?? jobs, otherSeed ?? seed);
+    public GeneratedWorkload WithSeed(int other) => new(classes, jobs, other);
 
-    private protected override JobSource Open(Func<string?, int> findClass) => new Source(
+    internal override JobSource Open(Func<string?, int> findClass) => new Source(
         [.. classes.Select((traffic, i) => new Stream(traffic, findClass(traffic.ClassName), new RandomStream(seed, StreamName(i))))],
         jobs);
 

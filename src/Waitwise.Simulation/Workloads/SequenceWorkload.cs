@@ -5,7 +5,7 @@ internal sealed class SequenceWorkload(IEnumerable<TraceJob> jobs) : Workload
 {
     public override long? Jobs => jobs.TryGetNonEnumeratedCount(out int count) ? count : null;
 
-    private protected override JobSource Open(Func<string?, int> findClass) => new Source(jobs.GetEnumerator(), findClass);
+    internal override JobSource Open(Func<string?, int> findClass) => new Source(jobs.GetEnumerator(), findClass);
 
     private sealed class Source(IEnumerator<TraceJob> jobs, Func<string?, int> findClass) : JobSource
     {

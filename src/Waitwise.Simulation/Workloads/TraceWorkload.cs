@@ -25,7 +25,7 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
         return scale > 0 && double.IsFinite(scale) ? new TraceWorkload(trace, scale) : null;
     }
 
-    private protected override JobSource Open(Func<string?, int> findClass) => new Source(trace, [.. trace.ClassNames.Select(findClass)], sizeScale);
+    internal override JobSource Open(Func<string?, int> findClass) => new Source(trace, [.. trace.ClassNames.Select(findClass)], sizeScale);
 
     private sealed class Source(JobTrace trace, int[] classIndexes, double sizeScale) : JobSource
     {

@@ -47,12 +47,28 @@ public abstract class Workload
     /// <param name="jobs">The jobs, in order of arrival, from time 0 on.</param>
     public static Workload FromJobs(IEnumerable<TraceJob> jobs) => new SequenceWorkload(jobs ?? throw new ArgumentNullException(nameof(jobs)));
 
-    /// <exception cref="ArgumentException">The workload has a class that the settings lack.</exception>
-    internal JobSource Open(Settings settings)
+    /// <summary>Maps a name to its index among the configured classes, or throws an <see cref="ArgumentException"/>.</summary>
+    internal static Func<string?, int> ClassFinder(Settings settings)
     {
         var indexes = settings.Classes.Index().ToDictionary(c => c.Item.Name, c => c.Index, StringComparer.OrdinalIgnoreCase);
-        return Open(name => indexes.TryGetValue(name ?? "", out int index) ? index : throw new ArgumentException(Spelling.UnknownClass(name ?? "", indexes.Keys)));
+        return name => indexes.TryGetValue(name ?? "", out int index) ? index : throw new ArgumentException(Spelling.UnknownClass(name ?? "", indexes.Keys));
     }
 
-    private protected abstract JobSource Open(Func<string?, int> findClass);
+    internal JobSource Open(Settings settings) => Open(ClassFinder(settings));
+
+    internal abstract JobSource Open(Func<string?, int> findClass);
+
+    /// <summary>The jobs one by one, where speed matters less than in the simulator.</summary>
+    internal IEnumerable<ArrivingJob> Read(Settings settings)
+    {
+        using var source = Open(settings);
+        var batch = new ArrivingJob[512];
+        while (source.Read(batch) is > 0 and var count)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                yield return batch[i];
+            }
+        }
+    }
 }

@@ -1,0 +1,35 @@
+using Waitwise.Configuration;
+using Waitwise.Policies;
+
+namespace Waitwise.Simulation.Planning;
+
+/// <summary>Variations of a configuration, for asking what would happen.</summary>
+internal static class Trials
+{
+    public static double[] Targets(this Settings settings) => [.. settings.Classes.Select(c => c.TargetWait)];
+
+    public static double[] MeanWaits(this SimulationResult result) => [.. result.Classes.Select(c => c.MeanWait.TotalSeconds)];
+
+    public static Settings WithTargets(this Settings settings, IEnumerable<double> targets) =>
+        settings with { Classes = [.. settings.Classes.Zip(targets, (c, target) => c with { TargetWait = target })] };
+
+    /// <summary>Dropping jobs shortens waits, which would make any target look feasible.</summary>
+    public static Settings ServingEveryJob(this Settings settings) =>
+        settings with { Classes = [.. settings.Classes.Select(c => c with { Capacity = int.MaxValue, MaxWait = double.PositiveInfinity })] };
+
+    public static Settings AtLevel(this Settings settings, Index level) => settings with { Levels = [settings.Levels[level]], BudgetWatts = double.PositiveInfinity };
+
+    public static Settings Under(this Settings settings, PolicyKind policy) => settings with { Policy = policy, CustomPolicy = null };
+
+    /// <summary>Strict priority: the given classes, and then the others in the order of their indexes.</summary>
+    public static Settings InOrder(this Settings settings, IEnumerable<int> first)
+    {
+        int[] order = [.. first.Union(Enumerable.Range(0, settings.Classes.Length))];
+        return settings with { CustomPolicy = () => new FixedOrder(order) };
+    }
+
+    private sealed class FixedOrder(int[] order) : ISchedulingPolicy
+    {
+        public void StartFrame(QueueState state, FramePlan plan) => order.CopyTo(plan.Order);
+    }
+}
