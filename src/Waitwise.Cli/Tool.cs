@@ -12,7 +12,10 @@ internal static class Tool
     {
         var root = new Command("waitwise", "Finds which wait targets a workload can meet, and how Waitwise would run it.")
         {
+            new PlanCommand(terminal),
+            new CompareCommand(terminal),
             new SimulateCommand(terminal),
+            new ReplayCommand(terminal),
             new Power.PowerCommand(terminal),
         };
         root.Options.Add(new System.CommandLine.Help.HelpOption());

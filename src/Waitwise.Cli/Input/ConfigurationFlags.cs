@@ -13,7 +13,7 @@ internal sealed class ConfigurationFlags
     private readonly Option<string> _idleWatts = new("--idle-watts") { HelpName = "WATTS", Description = "What an idle worker draws." };
     private readonly Option<string> _budgetWatts = new("--budget-watts") { HelpName = "WATTS", Description = "The bound on mean power." };
 
-    public IEnumerable<Option> All => [_targets, _policy, _workers, _levels, _idleWatts, _budgetWatts];
+    public IEnumerable<Option> Options(bool takesPolicy) => [_targets, .. takesPolicy ? [_policy] : Array.Empty<Option>(), _workers, _levels, _idleWatts, _budgetWatts];
 
     /// <summary>Reads the flags at once, so that a typing error shows before a large trace is read, and returns what applies them.</summary>
     public Action<WaitwiseOptions> Read(ParseResult parsed)

@@ -15,7 +15,7 @@ internal sealed class InputOptions
     private readonly TraceFlags _trace = new();
     private readonly Terminal _terminal;
 
-    public InputOptions(Command command, Terminal terminal, bool manyFiles = false)
+    public InputOptions(Command command, Terminal terminal, bool manyFiles = false, bool takesPolicy = true)
     {
         _terminal = terminal;
         _files.Arity = ArgumentArity.ZeroOrMore;
@@ -32,7 +32,7 @@ internal sealed class InputOptions
             }
         });
         command.Arguments.Add(_files);
-        foreach (var option in _configuration.All.Append(_config).Concat(_workload.All).Concat(_trace.All))
+        foreach (var option in _configuration.Options(takesPolicy).Append(_config).Concat(_workload.All).Concat(_trace.All))
         {
             command.Options.Add(option);
         }
@@ -74,7 +74,7 @@ internal sealed class InputOptions
         }
 
         string?[] sources = [file, config, draft.TracePath];
-        return new LoadedInput(Path.GetFileName(file ?? config) ?? "Generated jobs", Settings.From(scenario.Options), scenario.Workload, [.. sources.OfType<string>()]);
+        return new LoadedInput(Path.GetFileName(file ?? config) ?? "Generated jobs", scenario, [.. sources.OfType<string>()]);
     }
 
     private static void RequireFile(string? path)

@@ -5,7 +5,11 @@ namespace Waitwise.Cli.Input;
 
 /// <summary>A checked scenario, with the flags applied.</summary>
 /// <param name="Title">What to call it in tables and reports.</param>
-/// <param name="Settings">The configuration.</param>
-/// <param name="Workload">The jobs.</param>
+/// <param name="Scenario">The configuration and the jobs.</param>
 /// <param name="Sources">The files that were read, which no output may overwrite.</param>
-internal sealed record LoadedInput(string Title, Settings Settings, Workload Workload, IReadOnlyList<string> Sources);
+internal sealed record LoadedInput(string Title, Scenario Scenario, IReadOnlyList<string> Sources)
+{
+    public Settings Settings { get; } = Settings.From(Scenario.Options);
+
+    public Workload Workload => Scenario.Workload;
+}

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Waitwise.Configuration;
 
 namespace Waitwise.Cli.Output;
@@ -11,9 +12,14 @@ internal static class Cells
 
     public static string Time(TimeSpan? time) => Time(time?.TotalSeconds);
 
-    public static string Watts(double watts) => $"{double.Parse($"{watts:G4}", System.Globalization.CultureInfo.InvariantCulture)} W";
+    /// <summary>Rounds to significant digits, without the exponent that the G format gives to thousands.</summary>
+    public static string Number(double value, int digits = 3) => double.IsFinite(value)
+        ? double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture).ToString(CultureInfo.InvariantCulture)
+        : None;
 
-    public static string Percent(double share) => $"{share * 100:0.#}%";
+    public static string Watts(double watts) => $"{Number(watts, 4)} W";
+
+    public static string Percent(double share) => $"{share * 100:#,0.#}%";
 
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 }

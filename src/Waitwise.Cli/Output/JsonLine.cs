@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Waitwise.Simulation;
 
 namespace Waitwise.Cli.Output;
 
@@ -19,27 +18,4 @@ internal static class JsonLine
 
     public static JsonObject Map<T>(IEnumerable<T> items, Func<T, string> key, Func<T, JsonNode?> value) =>
         new(items.Select(item => KeyValuePair.Create(key(item), value(item))));
-
-    public static JsonObject Describe(SimulationResult result) => new()
-    {
-        ["policy"] = result.Policy,
-        ["frames"] = result.Frames,
-        ["elapsed"] = result.Elapsed.TotalSeconds,
-        ["utilization"] = result.Utilization,
-        ["meanPower"] = Number(result.MeanPower),
-        ["meetsTargets"] = result.MeetsTargets,
-        ["classes"] = Map(result.Classes, c => c.Name, c => new JsonObject
-        {
-            ["jobs"] = c.Jobs,
-            ["rejected"] = c.Rejected,
-            ["expired"] = c.Expired,
-            ["targetWait"] = c.TargetWait?.TotalSeconds,
-            ["meanWait"] = c.MeanWait.TotalSeconds,
-            ["p50Wait"] = c.P50Wait.TotalSeconds,
-            ["p95Wait"] = c.P95Wait.TotalSeconds,
-            ["p99Wait"] = c.P99Wait.TotalSeconds,
-            ["mostWaiting"] = c.MostWaiting,
-            ["meetsTarget"] = c.MeetsTarget,
-        }),
-    };
 }

@@ -1,0 +1,120 @@
+using System.Text.Json.Nodes;
+using Waitwise.Cli.Input;
+using Waitwise.Configuration;
+using Waitwise.Simulation.Planning;
+
+namespace Waitwise.Cli.Output;
+
+internal static class PlanSummary
+{
+    private const double ComfortableUtilization = 0.7;
+
+    public static Summary Describe(LoadedInput input, Plan plan)
+    {
+        string method = plan.IsExact
+            ? "Method: theory, exact for Poisson arrivals and one worker."
+            : plan is { Obstacle: Obstacle.Overload, HasTargets: false } ? "Method: the total of the jobs' sizes."
+            : $"Method: simulation of {Cells.Count(input.Workload.Jobs ?? 0, "job")} on {Cells.Count(input.Settings.Workers, "worker")}.";
+        return new Summary(input.Title, [method, new Cell(Verdict(input.Settings, plan), plan.IsFeasible)], Tabulate(plan), [.. Findings(input.Settings, plan)]);
+    }
+
+    public static JsonObject ToJson(Plan plan) => new()
+    {
+        ["method"] = plan.IsExact ? "theory" : "simulation",
+        ["feasible"] = plan.IsFeasible,
+        ["obstacle"] = plan.IsFeasible ? null : plan.Obstacle.ToString().ToLowerInvariant(),
+        ["conflict"] = new JsonArray([.. plan.Classes.Where(c => c.IsInConflict).Select(c => JsonValue.Create(c.Name))]),
+        ["adaptiveMeetsTargets"] = plan.AdaptiveMeetsTargets,
+        ["utilization"] = JsonLine.Number(plan.Utilization),
+        ["loadGrowth"] = JsonLine.Number(plan.LoadGrowth),
+        ["workersNeeded"] = plan.WorkersNeeded,
+        ["leastPower"] = JsonLine.Number(plan.LeastPower),
+        ["leastPenalty"] = JsonLine.Number(plan.LeastPenalty),
+        ["classes"] = JsonLine.Map(plan.Classes, c => c.Name, c => new JsonObject
+        {
+            ["rate"] = JsonLine.Number(c.Rate),
+            ["meanSize"] = JsonLine.Number(c.MeanSize),
+            ["targetWait"] = JsonLine.Number(c.Target),
+            ["bestWait"] = JsonLine.Number(c.BestWait),
+            ["nearestTarget"] = JsonLine.Number(c.NearestTarget),
+            ["suggestedTarget"] = JsonLine.Number(c.SuggestedTarget),
+        }),
+        ["configuration"] = plan.Suggestion is null ? null : ConfigurationText.ToJson(plan.Suggestion),
+    };
+
+    public static string Verdict(Settings settings, Plan plan) => (plan.Obstacle, plan.Classes.Where(c => c.IsInConflict).ToList()) switch
+    {
+        (Obstacle.Overload, _) => $"Infeasible: the jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}, so the backlog only grows.",
+        (Obstacle.Budget, _) => $"Infeasible: it takes {Cells.Watts(plan.LeastPower ?? 0)}, and the budget is {Cells.Watts(settings.BudgetWatts)}.",
+        (Obstacle.Conflict, [var only]) when only.BestWait > only.Target => $"Infeasible: {only.Name} waits {Cells.Time(only.BestWait)} even when it is served first.",
+        (Obstacle.Conflict, [var only]) => $"Infeasible: {only.Name} cannot meet its target while the others meet theirs.",
+        (Obstacle.Conflict, var many) => $"Infeasible: {string.Join(", ", many.SkipLast(1).Select(c => c.Name))} and {many[^1].Name} cannot {(many.Count == 2 ? "both" : "all")} meet their targets.",
+        _ when !plan.HasTargets => "No targets were given. The suggested ones are feasible, with room to spare.",
+        _ when plan.AdaptiveMeetsTargets == false => "Feasible, but only with hindsight: Adaptive misses these targets. Use the suggested ones.",
+        _ => plan.AdaptiveMeetsTargets == true ? "Feasible: Adaptive meets every target." : "Feasible: every target can be met.",
+    };
+
+    private static Sheet Tabulate(Plan plan)
+    {
+        (string Header, bool IsShown, Func<ClassPlan, Cell> Cell)[] columns =
+        [
+            ("Class", true, c => c.Name),
+            ("Jobs/s", true, c => Cells.Number(c.Rate)),
+            ("Mean size", true, c => Cells.Time(c.MeanSize)),
+            ("Best wait", plan.Obstacle != Obstacle.Overload, c => Cells.Time(c.BestWait)),
+            ("Target", plan.HasTargets, c => new Cell(Cells.Time(c.Target), c.IsInConflict ? false : null)),
+            ("Nearest", plan.Obstacle == Obstacle.Conflict, c => Cells.Time(c.NearestTarget)),
+            ("Suggested", plan.Classes.Any(c => double.IsFinite(c.SuggestedTarget) && c.SuggestedTarget != c.Target), c => Cells.Time(c.SuggestedTarget)),
+        ];
+        var shown = columns.Where(column => column.IsShown).ToList();
+        var sheet = new Sheet(shown.Select(column => column.Header));
+        foreach (var jobClass in plan.Classes)
+        {
+            sheet.Add(shown.Select(column => column.Cell(jobClass)));
+        }
+
+        return sheet;
+    }
+
+    private static IEnumerable<Cell> Findings(Settings settings, Plan plan)
+    {
+        if (!plan.HasTargets && plan.Obstacle == Obstacle.Overload)
+        {
+            double comfortable = Math.Ceiling(plan.Utilization * settings.Workers / ComfortableUtilization);
+            yield return comfortable <= Limits.Workers
+                ? $"Workers needed just to keep up: {plan.WorkersNeeded}. For targets, try --workers {comfortable}."
+                : "That is too much for one dispatcher. If the sizes are not seconds, give --size-unit or --utilization.";
+            yield break;
+        }
+
+        if (plan.Obstacle != Obstacle.Overload)
+        {
+            yield return $"The jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}{(settings.Levels.Length > 1 ? " at the fastest level" : "")}.";
+        }
+
+        string targets = plan.HasTargets ? "your targets" : "the suggested targets";
+        if (plan.LoadGrowth is { } growth)
+        {
+            yield return growth >= 1
+                ? $"Arrivals can grow by {Cells.Percent(growth - 1)} within {targets}."
+                : $"Arrivals would have to fall by {Cells.Percent(1 - growth)} for {targets}.";
+        }
+
+        yield return $"Workers needed for {targets}: {plan.WorkersNeeded?.ToString("N0", null) ?? $"more than {Limits.Workers:N0}"}{(plan is { IsExact: true, WorkersNeeded: > 1 } ? ", by simulation" : "")}.";
+        if (plan.LeastPower is { } power)
+        {
+            yield return $"Least mean power{(plan.Obstacle == Obstacle.Conflict ? " for the suggested targets" : "")}: {Cells.Watts(power)}"
+                + (plan.IsExact && settings.Levels.Length > 1 ? ", with one level for each busy period." : ".");
+        }
+
+        if (plan.LeastPenalty is { } penalty)
+        {
+            yield return $"Least total penalty: {Cells.Number(penalty, 4)}.";
+        }
+
+        if (settings.Classes.Any(c => double.IsFinite(c.MaxWait)))
+        {
+            yield return "These figures serve every job; MaxWait is left out.";
+        }
+    }
+}

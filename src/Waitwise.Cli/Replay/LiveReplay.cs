@@ -1,0 +1,81 @@
+using System.Diagnostics;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
+using Waitwise.Dispatching;
+using Waitwise.Simulation;
+
+namespace Waitwise.Cli.Replay;
+
+/// <summary>Submits a workload to a real dispatcher at its real times. A level is emulated: a job spins for its size divided by the level's speed.</summary>
+internal static class LiveReplay
+{
+    // A sleep can overrun by a timer tick, which is longer on Windows, so the last stretch is spent awake.
+    private static readonly double SleepMargin = OperatingSystem.IsWindows() ? 0.016 : 0.002;
+
+    public static SimulationResult Run(Scenario scenario, IProgress<long> progress, CancellationToken cancellationToken)
+    {
+        // Spinning workers would starve the pool, which adds threads slowly.
+        ThreadPool.GetMinThreads(out int threads, out int ports);
+        ThreadPool.SetMinThreads(Math.Max(threads, scenario.Options.Workers + 4), ports);
+
+        // A rehearsal compiles the code, which would otherwise count as the first jobs' waits.
+        string anyClass = scenario.Options.Classes.Keys.First();
+        Run(scenario.Options, Workload.FromJobs([new(0, anyClass, 0.001), new(0, anyClass, 0), new(0.02, anyClass, 0)]), null, cancellationToken);
+        return Run(scenario.Options, scenario.Workload, progress, cancellationToken);
+    }
+
+    private static SimulationResult Run(WaitwiseOptions options, Workload workload, IProgress<long>? progress, CancellationToken cancellationToken)
+    {
+        using var services = new ServiceCollection().AddWaitwise(_ => { }).Services.AddSingleton(Options.Create(options)).BuildServiceProvider();
+        var dispatcher = services.GetRequiredService<JobDispatcher>();
+        var (settings, clock) = (dispatcher.Engine.Settings, dispatcher.Engine.Clock);
+        var records = dispatcher.Engine.WithScheduler(scheduler => scheduler.Records);
+        long[] accepted = new long[records.Length];
+        int[] mostWaiting = new int[records.Length];
+        long submitted = 0;
+        dispatcher.Lifecycle.Start();
+
+        double? origin = null;
+        foreach (var (time, index, size) in workload.Read(settings))
+        {
+            WaitUntil(clock, (origin ??= clock.Now) + time, cancellationToken);
+            long waiting = accepted[index] - records[index].Departed;
+            if (dispatcher.TryEnqueue(settings.Classes[index].Name, size, Spin))
+            {
+                accepted[index]++;
+                mostWaiting[index] = (int)Math.Max(mostWaiting[index], waiting + 1);
+            }
+
+            progress?.Report(++submitted);
+        }
+
+        dispatcher.Lifecycle.StopAsync(cancellationToken).GetAwaiter().GetResult();
+        cancellationToken.ThrowIfCancellationRequested();
+        return new SimulationResult(dispatcher.GetSnapshot(), mostWaiting);
+    }
+
+    private static void WaitUntil(DispatchClock clock, double time, CancellationToken cancellationToken)
+    {
+        do
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            if (time - clock.Now - SleepMargin is > 0 and var seconds)
+            {
+                Thread.Sleep(TimeSpan.FromSeconds(Math.Min(seconds, 0.1)));
+            }
+        }
+        while (clock.Now < time);
+    }
+
+    private static ValueTask Spin(double size, CancellationToken cancellationToken)
+    {
+        long start = Stopwatch.GetTimestamp();
+        double seconds = size / JobContext.Current!.Value.Level.Speed;
+        while (Stopwatch.GetElapsedTime(start).TotalSeconds < seconds)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+        }
+
+        return ValueTask.CompletedTask;
+    }
+}
