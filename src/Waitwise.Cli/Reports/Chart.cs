@@ -15,7 +15,7 @@ internal static class Chart
     public static string Plot(string title, string xTitle, string yTitle, IReadOnlyList<Series> series, bool yIsTime = true)
     {
         var points = series.SelectMany(s => s.Points).ToList();
-        var x = new Axis(xTitle, isTime: true, points.Select(p => p.X));
+        var x = new Axis(xTitle, isTime: true, points.Select(p => p.X * 1.02));
         var y = new Axis(yTitle, yIsTime, points.Select(p => p.Y * 1.05));
         List<string> parts =
         [
@@ -50,7 +50,7 @@ internal static class Chart
             double length = Math.Round(Length * (value / most), 1);
             parts.Add(Label(Start - 8, top + 13, "end", label)
                 + $"<rect class='c{i % 9}' x='{Start}' y='{top}' width='{Math.Max(length, 1)}' height='{Row - 7}' rx='2'/>"
-                + Label(Start + length + 6, top + 13, "start", Cells.Time(value)));
+                + Label(Width - 8, top + 13, "end", Cells.Time(value)));
         }
 
         return Figure(title, end + 4, parts, "");

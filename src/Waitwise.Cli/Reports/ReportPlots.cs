@@ -37,10 +37,10 @@ internal sealed class ReportPlots
 
     private ReportSection Courses() => new(
         "Waits over time",
-        "A target bounds the long-run mean, so single periods may lie above it.",
+        "Each bold line is the mean wait of all jobs so far. A target bounds the long-run mean, so a line may pass above it for a while.",
         [.. _settings.Classes.Select(c =>
         {
-            List<Series> series = [.. _runs.Select((run, i) => new Series($"{run.Result.Policy}, mean so far", Mark.Line, i, [.. run.Timeline.Course(c.Name).Select(p => (p.Time, p.MeanSoFar))]))];
+            List<Series> series = [.. _runs.Select((run, i) => new Series(run.Result.Policy, Mark.Line, i, [.. run.Timeline.Course(c.Name).Select(p => (p.Time, p.MeanSoFar))]))];
             if (_runs is [var only])
             {
                 series.Add(new Series("mean of each period", Mark.Thin, 0, [.. only.Timeline.Course(c.Name).Select(p => (p.Time, p.Mean))]));
