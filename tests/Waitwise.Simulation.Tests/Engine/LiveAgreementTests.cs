@@ -1,0 +1,77 @@
+using static Waitwise.Simulation.Tests.Engine.Setups;
+
+namespace Waitwise.Simulation.Tests.Engine;
+
+/// <summary>Times are multiples of 1/128 s, which doubles and clock ticks both hold exactly.</summary>
+public class LiveAgreementTests
+{
+    public static TheoryData<PolicyKind> Policies => [.. Enum.GetValues<PolicyKind>()];
+
+    [Theory]
+    [MemberData(nameof(Policies))]
+    public void One_live_worker_starts_the_same_jobs_at_the_same_times_and_levels_as_the_simulator(PolicyKind policy)
+    {
+        HashSet<PowerLevel?> levelsUsed = [];
+        for (int seed = 0; seed < 6; seed++)
+        {
+            // The grid is coarse, so that jobs often arrive just as another ends.
+            var random = new Random(seed);
+            var options = RandomOptions(random, policy, scale: 1).WithLevels(new("slow", 0.5, 1), new("mid", 1, 4), new("fast", 2, 20));
+            (options.Power.BudgetWatts, options.Power.IdleWatts, options.Power.MinDwell) = (2 + (seed % 3), 0.5, Seconds(seed % 3));
+            var jobs = RandomJobs(random, options, () => random.Next(1, 9) / 8.0, () => random.Next(1, 8 + (4 * seed)) / 8.0 / 2);
+
+            levelsUsed.UnionWith(AssertAgreement(options, jobs, hasActuator: seed % 2 == 0).Select(job => job.Level));
+        }
+
+        bool controlsPower = policy is PolicyKind.Adaptive or PolicyKind.DynPower or PolicyKind.PwDelayFair;
+        Assert.Equal(controlsPower, levelsUsed.Count(level => level is not null) > 1);
+    }
+
+    [Theory]
+    [MemberData(nameof(Policies))]
+    public void Several_live_workers_start_the_same_jobs_at_the_same_times_as_the_simulator(PolicyKind policy)
+    {
+        for (int seed = 0; seed < 2; seed++)
+        {
+            // The grid is fine, since live workers race when two events fall on one instant.
+            var random = new Random(seed);
+            var options = RandomOptions(random, policy, scale: 10_000).WithLevels(new PowerLevel("only", 1, 1));
+            (options.Workers, options.Power.BudgetWatts) = (2 + seed, 2);
+            var jobs = RandomJobs(random, options, () => random.Next(1, 1 << 20) / 128.0, () => random.Next(1, options.Workers << 20) / 128.0);
+
+            AssertAgreement(options, jobs, hasActuator: false);
+        }
+    }
+
+    private static List<SimulatedJob> AssertAgreement(WaitwiseOptions options, TraceJob[] jobs, bool hasActuator)
+    {
+        var (result, simulated) = Record(options, jobs);
+        using var live = new SteppedDispatcher(options, hasActuator);
+
+        var snapshot = live.Play(jobs);
+
+        Assert.Contains(simulated, job => job.Wait > 0);
+        Assert.Equal(simulated, live.Jobs);
+        Assert.Equal(result.Frames, snapshot.Frames);
+        AssertNear(result.MeanPower, snapshot.EnergyJoules / snapshot.Elapsed.TotalSeconds, 1e-12);
+        return simulated;
+    }
+
+    private static WaitwiseOptions RandomOptions(Random random, PolicyKind policy, double scale)
+    {
+        var options = Configure(policy, [.. Enumerable.Range(0, random.Next(2, 5)).Select(i => i == 3 ? (double?)null : scale * random.Next(1, 16) / 8)]);
+        options.V = Math.Pow(4, random.Next(-1, 3));
+        foreach (var jobClass in options.Classes.Values)
+        {
+            (jobClass.PenaltyWeight, jobClass.Capacity) = (random.Next(1, 5), random.Next(3, 30));
+        }
+
+        return options;
+    }
+
+    private static TraceJob[] RandomJobs(Random random, WaitwiseOptions options, Func<double> gap, Func<double> size)
+    {
+        double time = 0;
+        return [.. Enumerable.Range(0, 80).Select(_ => new TraceJob(time += gap(), options.Classes.Keys.ElementAt(random.Next(options.Classes.Count)), size()))];
+    }
+}
