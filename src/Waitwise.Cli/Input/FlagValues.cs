@@ -7,12 +7,19 @@ namespace Waitwise.Cli.Input;
 internal static class FlagValues
 {
     /// <summary>Splits each <c>NAME=VALUE</c> at its last equals sign, since a name may hold one.</summary>
-    public static List<(string Name, T Value)> Pairs<T>(string flag, string[]? given, string example, Func<string, string, T> read) =>
-    [
-        .. (given ?? []).Select(text => text.LastIndexOf('=') is > 0 and var at
-            ? (text[..at].Trim(), read(flag, text[(at + 1)..]))
-            : throw Wrong(flag, text, $"a name, an equals sign and a value, such as {example}")),
-    ];
+    public static List<(string Name, T Value)> Pairs<T>(string flag, string[]? given, string example, Func<string, string, T> read)
+    {
+        var seen = new HashSet<string>(StringComparer.OrdinalIgnoreCase);
+        List<(string, T)> pairs = [];
+        foreach (string text in given ?? [])
+        {
+            int at = text.LastIndexOf('=');
+            string name = at > 0 ? text[..at].Trim() : throw Wrong(flag, text, $"a name, an equals sign and a value, such as {example}");
+            pairs.Add(seen.Add(name) ? (name, read(flag, text[(at + 1)..])) : throw new InputException($"{flag} names {Spelling.Quote(name)} twice; remove one."));
+        }
+
+        return pairs;
+    }
 
     public static TimeSpan Time(string flag, string text) =>
         Duration.TryParse(text, out var time) && time > TimeSpan.Zero ? time : throw Wrong(flag, text, $"above 0, and {Duration.Forms}");
