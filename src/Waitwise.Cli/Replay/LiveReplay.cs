@@ -18,6 +18,9 @@ internal static class LiveReplay
         ThreadPool.GetMinThreads(out int threads, out int ports);
         ThreadPool.SetMinThreads(Math.Max(threads, scenario.Options.Workers + 4), ports);
 
+        // The jobs only act out a level's speed, so a host's configuration must not reach this machine's processors.
+        (scenario.Options.Power.Cpufreq.Policies, scenario.Options.Power.UseRapl) = (null, false);
+
         // A rehearsal compiles the code, which would otherwise count as the first jobs' waits.
         string anyClass = scenario.Options.Classes.Keys.First();
         Run(scenario.Options, Workload.FromJobs([new(0, anyClass, 0.001), new(0, anyClass, 0), new(0.02, anyClass, 0)]), null, cancellationToken);

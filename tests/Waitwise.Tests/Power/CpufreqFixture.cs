@@ -21,7 +21,7 @@ internal sealed class CpufreqFixture(FakeKernel kernel) : IDisposable
 
     public IEnumerable<int> EventIds => Log.Collector.GetSnapshot().Select(record => record.Id.Id);
 
-    public CpufreqActuator Open(string policies = "all", PowerLevel[] levels = null, string stateDirectory = null)
+    public CpufreqActuator Open(string policies = "all", PowerLevel[]? levels = null, string? stateDirectory = null)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "cpufreq is a part of Linux.");
         var actuator = new CpufreqActuator(new CpufreqTree(kernel, stateDirectory ?? kernel.StateDirectory), kernel.Time, Log, hostStopsOnSignals: true);
@@ -30,7 +30,7 @@ internal sealed class CpufreqFixture(FakeKernel kernel) : IDisposable
         return actuator;
     }
 
-    public string Refusal(string policies = "all", PowerLevel[] levels = null, string stateDirectory = null)
+    public string Refusal(string policies = "all", PowerLevel[]? levels = null, string? stateDirectory = null)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "cpufreq is a part of Linux.");
         return Assert.Throws<PowerControlException>(() => Open(policies, levels, stateDirectory)).Message;

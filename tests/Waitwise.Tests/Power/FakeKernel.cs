@@ -19,7 +19,7 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
     public List<string> Events { get; } = [];
 
     /// <summary>Given an event, such as "policy0/scaling_setspeed=800000" or "read policy0/scaling_driver", returns its failure.</summary>
-    public Func<string, Exception> Refuse { get; set; } = _ => null;
+    public Func<string, Exception?> Refuse { get; set; } = _ => null;
 
     public static FakeKernel AcpiCpufreq() => new FakeKernel()
         .AddPolicy(0, "0 ", "acpi-cpufreq", "ondemand", 800_000, 3_400_000, "10000", "2401000 2400000 1800000 1200000 800000 ");
@@ -143,7 +143,7 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
         }
     }
 
-    private FakeKernel AddPolicy(int policy, string cpus, string driver, string governor, long min, long max, string latency, string frequencies)
+    private FakeKernel AddPolicy(int policy, string cpus, string driver, string governor, long min, long max, string latency, string? frequencies)
     {
         this[policy, "affected_cpus"] = this[policy, "related_cpus"] = cpus;
         this[policy, "cpuinfo_min_freq"] = this[policy, "scaling_min_freq"] = $"{min}";

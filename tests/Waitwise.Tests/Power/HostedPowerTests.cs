@@ -17,7 +17,7 @@ public sealed class HostedPowerTests : IDisposable
     private readonly FakeKernel _kernel = FakeKernel.AcpiCpufreq();
     private readonly ToldPolicy _policy = new();
     private readonly Dictionary<string, string> _keys;
-    private IHost _host;
+    private IHost? _host;
 
     public HostedPowerTests() => _keys = new()
     {
@@ -204,7 +204,7 @@ public sealed class HostedPowerTests : IDisposable
         _kernel.Dispose();
     }
 
-    private Task StartAsync(Action<IServiceCollection> add = null, bool isTold = true)
+    private Task StartAsync(Action<IServiceCollection>? add = null, bool isTold = true)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "cpufreq is a part of Linux.");
         var builder = Host.CreateEmptyApplicationBuilder(null);

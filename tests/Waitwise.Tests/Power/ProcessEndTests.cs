@@ -9,7 +9,7 @@ public sealed class ProcessEndTests : IDisposable
     private readonly CpufreqFixture _machine = new(FakeKernel.IntelPstate());
     private readonly CancellationTokenSource _patience = new(TimeSpan.FromMinutes(1));
     private readonly string[] _found;
-    private Process _child;
+    private Process? _child;
 
     public ProcessEndTests() => _found = _machine.Kernel.Dump();
 
