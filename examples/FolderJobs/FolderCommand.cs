@@ -24,6 +24,14 @@ internal sealed class FolderCommand(Screen screen, TextWriter error)
     {
         var command = new RootCommand("Hashes, indexes and compresses a folder's files on one worker, under Waitwise and then under FIFO.") { _folder, _record, _seconds, _seed };
         command.SetAction(CompareAsync);
+        _folder.Validators.Add(result =>
+        {
+            // The parser takes whatever it does not know for the folder.
+            if (result.Tokens is [{ Value: ['-', ..] name }] && !Directory.Exists(name))
+            {
+                result.AddError($"'{name}' is not an option.");
+            }
+        });
         try
         {
             var parsed = command.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -42,12 +50,22 @@ internal sealed class FolderCommand(Screen screen, TextWriter error)
     }
 
     // Otherwise a mistyped path would show only after the run.
-    private static void RequireFolderFor(string trace)
+    private static void RequireWritable(string trace)
     {
-        string folder = Path.GetDirectoryName(Path.GetFullPath(trace)) ?? trace;
-        if (Directory.Exists(trace) || !Directory.Exists(folder))
+        string problem = $"--record needs the name of a file in a folder that you may write to, and '{trace}' is not one.";
+        try
         {
-            throw new IOException($"--record needs the name of a file in a folder that exists, and '{trace}' is not one.");
+            string folder = Path.GetDirectoryName(Path.GetFullPath(trace)) ?? trace;
+            File.Create(Path.Combine(folder, Path.GetRandomFileName()), bufferSize: 0, FileOptions.DeleteOnClose).Dispose();
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new IOException(problem, exception);
+        }
+
+        if (Directory.Exists(trace))
+        {
+            throw new IOException(problem);
         }
     }
 
@@ -62,7 +80,7 @@ internal sealed class FolderCommand(Screen screen, TextWriter error)
         string? trace = parsed.GetValue(_record);
         if (trace is not null)
         {
-            RequireFolderFor(trace);
+            RequireWritable(trace);
         }
 
         var files = await Task.Run(() => FolderContents.Read(parsed.GetValue(_folder) ?? RuntimeEnvironment.GetRuntimeDirectory(), cancellationToken), cancellationToken);

@@ -13,7 +13,8 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
 
     public void ShowFolder(FolderContents files)
     {
-        Line($"Read {Size(files.Bytes)} from {files.Files:N0} {(files.Files == 1 ? "file" : "files")} in {files.Folder}");
+        Line($"Read {Size(files.Bytes)} from {files.Files:N0} {(files.Files == 1 ? "file" : "files")} in");
+        Line($"  {files.Folder}");
         if (files.IsSample)
         {
             Line("That is only a part of the folder, which is enough.");
@@ -35,7 +36,7 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
             Line($"  {kind.Name,-8} {kind.Verb} {Size(bytes)} in about {Time(kind.MeanSize)}; {kind.Rate} a second{batches}");
         }
 
-        Line($"Each target is {Plan.Slack} times the class's simulated mean wait when served in that order.");
+        Line($"Each target is {Plan.Slack} times the mean wait simulated for serving them in that order.");
         Line("");
     }
 
@@ -74,9 +75,9 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
         Line("Waits for the same jobs, arriving at the same times, on one worker:");
         console.Write(table);
         Line($"Waitwise met {CountMet(waitwise)} of {waitwise.Classes.Count} targets, and FIFO met {CountMet(fifo)}. The worker was {Busy(waitwise):0%} and {Busy(fifo):0%} busy.");
-        if (CountMet(waitwise) < waitwise.Classes.Count && Busy(waitwise) > 0.8)
+        if (CountMet(waitwise) < waitwise.Classes.Count)
         {
-            Line("The machine ran slower than when the jobs were sized. Try again when it is idle.");
+            Line("Targets assume the speed measured at the start. Was another program busy?");
         }
     }
 
