@@ -16,8 +16,10 @@ internal sealed record FloodCase(Traffic Traffic, TimeSpan[] Targets, string Flo
     {
         var classes = Array.ConvertAll(Usual, c => (c.Name, Rate: c.Rate * random.Uniform(0.7, 1.1), Size: c.Size * random.Uniform(0.8, 1.1), Target: c.Target * random.Uniform(0.9, 1.5)));
         double spare = 1 - classes.Sum(c => c.Rate * c.Size);
-        var victim = classes[random.Next(classes.Length)];
-        double size = victim.Size * kind switch { FloodKind.Dump => random.LogUniform(1, 10), FloodKind.Sustained => 1, _ => random.LogUniform(2, 10) };
+
+        // No flood's jobs are longer than the last class's, which would block the first beyond the help of any order.
+        var victim = classes[random.Next(classes.Length - (kind == FloodKind.SustainedLongJobs ? 1 : 0))];
+        double size = kind == FloodKind.Sustained ? victim.Size : random.LogUniform(victim.Size * (kind == FloodKind.Dump ? 1 : 2), classes[^1].Size);
         double work = SustainedFor * (spare + random.Uniform(0.05, 0.5));
         double drainedAt = Start + (work / spare);
 

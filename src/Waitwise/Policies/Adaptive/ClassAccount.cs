@@ -3,14 +3,21 @@ namespace Waitwise.Policies.Adaptive;
 /// <summary>One class's fading history. Its <see cref="Debt"/> is the paper's Z, without the floor at zero.</summary>
 internal sealed class ClassAccount(ClassState jobClass)
 {
+    /// <summary>Jobs too short for the clock to measure must not get an infinite cμ index.</summary>
+    private const double LeastRelativeSize = 1e-6;
+
     private double _wait;
     private double _started;
     private double _waitSinceReview;
+    private double _latestWait;
+    private double _latestStarted;
     private int _leftSinceReview;
     private long _waitingAtReview;
     private long _leftBehind;
     private double _ownWork;
     private double _capacity;
+    private double _latestWork;
+    private double _latestFinished;
 
     public ClassState Class { get; } = jobClass;
 
@@ -27,6 +34,9 @@ internal sealed class ClassAccount(ClassState jobClass)
     /// <summary>The size to expect of its next job, as of the last review.</summary>
     public double MeanSize { get; private set; }
 
+    /// <summary>Its latest sizes as a multiple of its usual ones. A short memory's worth of usual jobs is mixed in, so that a few giants are no trend.</summary>
+    public double SizeTrend => MeanSize > 0 ? ((_latestWork / MeanSize) + ReviewPeriod.ShortMemory) / (_latestFinished + ReviewPeriod.ShortMemory) : 1;
+
     /// <summary>While this is set, the class is served last and its waits are not booked.</summary>
     public bool IsSwamped { get; set; }
 
@@ -34,9 +44,15 @@ internal sealed class ClassAccount(ClassState jobClass)
     public double Jobs => Finished + Class.Waiting;
 
     /// <summary>The mean wait, with jobs that still wait counted at their present age.</summary>
-    public double MeanWait => (_wait + Class.AccruedWait) / double.MaxNative(1, _started + Class.Queued);
+    public double MeanWait => TotalWait / double.MaxNative(1, _started + Class.Queued);
 
-    public double Debt => Class.HasTarget && !IsSwamped ? _wait + Class.AccruedWait - ((_started + Class.Queued) * Class.TargetWait) : 0;
+    /// <summary><see cref="MeanWait"/> with the short memory.</summary>
+    public double LatestMeanWait => (_latestWait + Class.AccruedWait) / double.MaxNative(1, _latestStarted + Class.Queued);
+
+    /// <summary>All the wait booked and accrued, in seconds.</summary>
+    public double TotalWait => _wait + Class.AccruedWait;
+
+    public double Debt => Class.HasTarget && !IsSwamped ? TotalWait - ((_started + Class.Queued) * Class.TargetWait) : 0;
 
     /// <summary>How long its waiting jobs would take at the fastest level, with no other class in the way.</summary>
     public double DrainTime => Class.Waiting * MeanSize / _capacity;
@@ -54,7 +70,9 @@ internal sealed class ClassAccount(ClassState jobClass)
         {
             _wait += wait;
             _waitSinceReview += wait;
+            _latestWait += wait;
             _started += started ? 1 : 0;
+            _latestStarted += started ? 1 : 0;
             _leftBehind = Class.Waiting;
         }
     }
@@ -63,14 +81,20 @@ internal sealed class ClassAccount(ClassState jobClass)
     {
         Work += size;
         Finished++;
+        _latestWork += size;
+        _latestFinished++;
         _ownWork += _leftBehind * size;
     }
 
     /// <summary>Drops any debt and all blame, and keeps any credit.</summary>
     public void Forgive()
     {
-        _wait = Class.HasTarget ? Math.Min(_wait, _started * Class.TargetWait) : _wait;
         _ownWork = _leftBehind = 0;
+        if (Class.HasTarget)
+        {
+            _wait = Math.Min(_wait, _started * Class.TargetWait);
+            _latestWait = Math.Min(_latestWait, _latestStarted * Class.TargetWait);
+        }
     }
 
     /// <summary>Fades the history, and returns the waits booked since the last review as a multiple of the target.</summary>
@@ -83,12 +107,16 @@ internal sealed class ClassAccount(ClassState jobClass)
         long arrivals = Math.Max(0, _leftSinceReview + Class.Waiting - _waitingAtReview);
         Arrivals = Faded(Arrivals, fade) + arrivals;
         LatestArrivals = Faded(LatestArrivals, shortFade) + arrivals;
-        MeanSize = (Work + usualSize) / (Finished + 1);
+        MeanSize = Finished > 0 ? Math.Max(Work / Finished, LeastRelativeSize * usualSize) : usualSize;
         Work = Faded(Work, fade);
         Finished = Faded(Finished, fade);
         _wait = Faded(_wait, fade);
         _started = Faded(_started, fade);
         _ownWork = Faded(_ownWork, fade);
+        _latestWait = Faded(_latestWait, shortFade);
+        _latestStarted = Faded(_latestStarted, shortFade);
+        _latestWork = Faded(_latestWork, shortFade);
+        _latestFinished = Faded(_latestFinished, shortFade);
 
         double relativeWait = _waitSinceReview / Class.TargetWait;
         (_waitSinceReview, _leftSinceReview, _waitingAtReview) = (0, 0, Class.Waiting);

@@ -8,8 +8,10 @@ namespace Waitwise.Policies.Adaptive;
 /// </remarks>
 internal sealed class FloodGuard(Ledger ledger)
 {
-    /// <summary>The allowances that a class may use up by itself, while its share of the arrivals is as usual.</summary>
-    private const double Tolerance = 2;
+    /// <summary>The allowances that a class may use up by itself, while its share of the arrivals and its sizes are as usual.</summary>
+    private const double Tolerance = 3;
+
+    private const double LeastBlame = 0.05;
 
     /// <summary>Added to both sides of the odds, so that a handful of jobs is no surge.</summary>
     private const double PriorShare = 0.003;
@@ -26,7 +28,7 @@ internal sealed class FloodGuard(Ledger ledger)
                 // The last jobs of a flood are few, but old.
                 account.IsSwamped = account.IsSwamped && jobClass.OldestAge > jobClass.TargetWait;
             }
-            else if (!account.IsSwamped && Excess(account) is var excess && excess > worstExcess)
+            else if (IsSuspect(account) && Excess(account) is var excess && excess > worstExcess)
             {
                 (worst, worstExcess) = (account, excess);
             }
@@ -44,6 +46,10 @@ internal sealed class FloodGuard(Ledger ledger)
         }
     }
 
+    // A class whose waiting is nearly all the work of others costs them little when served first, however late it is.
+    private static bool IsSuspect(ClassAccount account) =>
+        !account.IsSwamped && account.Finished > 0 && account.SelfInflictedWait > LeastBlame * account.TotalWait;
+
     private static double Odds(double part, double whole) => (part + (PriorShare * whole)) / (whole - part + (PriorShare * whole));
 
     private double Excess(ClassAccount suspect)
@@ -60,7 +66,10 @@ internal sealed class FloodGuard(Ledger ledger)
 
         // A young history is scaled up to a full memory, or the first burst would pass for a flood.
         double allowance = (suspect.Jobs + 1) * Math.Max(1, ReviewPeriod.Memory / jobs) * suspect.Class.TargetWait;
-        double surge = latestArrivals > 0 ? Math.Max(1, Odds(suspect.LatestArrivals, latestArrivals) / Odds(suspect.Arrivals, arrivals)) : 1;
-        return suspect.SelfInflictedWait / allowance * surge * surge * surge;
+
+        // A class that has visibly changed gets much less rope, which ends a sustained overload before it has hurt the others much.
+        double shareTrend = latestArrivals > 0 ? Odds(suspect.LatestArrivals, latestArrivals) / Odds(suspect.Arrivals, arrivals) : 1;
+        double surge = Math.Max(1, shareTrend) * Math.Max(1, suspect.SizeTrend);
+        return suspect.SelfInflictedWait / allowance * (surge * surge) * (surge * surge);
     }
 }

@@ -25,6 +25,8 @@ internal sealed class LevelChooser
     private double _targetWorth;
     private double _budgetWorth;
     private int _dwellRung;
+    private double _smoothing = 1;
+    private double _smoothHeldUp;
 
     public LevelChooser(QueueState state, Ledger ledger, WaitPrices prices)
     {
@@ -58,6 +60,9 @@ internal sealed class LevelChooser
         }
 
         heldUp = Math.Clamp(heldUp + (backlog / _state.Workers), 1 / LongestBacklog, LongestBacklog);
+
+        // A level that must last for a dwell is chosen for the backlog of a dwell, not of this instant.
+        heldUp = _smoothHeldUp += (heldUp - _smoothHeldUp) * _smoothing;
         int wanted = swamped ? _ladder.TopRung : Math.Max(_ladder.RungFor(_targetWorth * heldUp), Math.Max(_keepUp.Rung, _dwellRung));
         int allowed = _ladder.RungFor(_budgetWorth * heldUp);
         return _trials.Adjust(_ladder[Math.Min(wanted, allowed)], _dwellRung > 0 ? _ladder[_dwellRung] : 0);
@@ -75,6 +80,7 @@ internal sealed class LevelChooser
         _prices.PriceJobs();
         _load.Review(_state, _ledger, period);
         _keepUp.Review(period, _ladder.TopRung);
+        _smoothing = _load.SecondsPerJob > 0 ? 1 / (1 + (_state.Settings.MinDwell / _load.SecondsPerJob)) : 1;
         _dwellRung = LowestRungSafeForADwell();
         _budgetWorth = Worth(_savings.Review(period, _load.SecondsPerJob));
 

@@ -25,10 +25,10 @@ internal sealed class SpeedStep(double declaredGain)
     /// <summary>The share of jobs to give to trials: enough to lose 1% of capacity at most, and an eighth of that once settled.</summary>
     public double TrialShare => Math.Min(1.0 / 8, 0.02 / Math.Abs(Gain - 1)) / (_lower.Count < SettledTrials ? 1 : 8);
 
-    /// <summary>Takes one trial's time per unit of expected work, and returns whether <see cref="Gain"/> may have changed.</summary>
-    public bool Add(bool atUpperLevel, double pace)
+    /// <summary>Takes one trial's jobs and their time per unit of expected work, and returns whether <see cref="Gain"/> may have changed.</summary>
+    public bool Add(bool atUpperLevel, int jobs, double pace)
     {
-        (atUpperLevel ? ref _upper : ref _lower).Add(pace);
+        (atUpperLevel ? ref _upper : ref _lower).Add(jobs, jobs * pace);
         if (Math.Min(_lower.Count, _upper.Count) < LeastTrials || _lower.Mean <= 0 || _upper.Mean <= 0)
         {
             return false;
@@ -44,21 +44,30 @@ internal sealed class SpeedStep(double declaredGain)
         return differs || wasMeasured;
     }
 
+    /// <summary>A ratio estimate of the time per job, from trials of any length.</summary>
     private struct Sample
     {
-        private double _meanSquare;
+        private double _time;
+        private double _jobs;
+        private double _timeSquared;
+        private double _timeByJobs;
+        private double _jobsSquared;
 
         public double Count { get; private set; }
 
-        public double Mean { get; private set; }
+        public readonly double Mean => _time / _jobs;
 
-        public readonly double SquaredRelativeError => Math.Max(0, (_meanSquare / (Mean * Mean)) - 1) / Count;
+        public readonly double SquaredRelativeError =>
+            Math.Max(0, _timeSquared - (2 * Mean * _timeByJobs) + (Mean * Mean * _jobsSquared)) / (_time * _time * Count);
 
-        public void Add(double value)
+        public void Add(double jobs, double time)
         {
             Count = Math.Min(Count + 1, Memory);
-            Mean += (value - Mean) / Count;
-            _meanSquare += ((value * value) - _meanSquare) / Count;
+            _time += (time - _time) / Count;
+            _jobs += (jobs - _jobs) / Count;
+            _timeSquared += ((time * time) - _timeSquared) / Count;
+            _timeByJobs += ((time * jobs) - _timeByJobs) / Count;
+            _jobsSquared += ((jobs * jobs) - _jobsSquared) / Count;
         }
     }
 }

@@ -57,7 +57,7 @@ internal sealed class SpeedTrials
         var step = _stepsUp[_trial.Lower];
         if (_state.Level == _trial.Level && _trial.ExpectedWork > 0)
         {
-            _speedsAreStale |= step.Add(_trial.Level > _trial.Lower, (_state.BusyTime - _trial.BusyTime) / _trial.ExpectedWork);
+            _speedsAreStale |= step.Add(_trial.Level > _trial.Lower, _trial.Jobs, (_state.BusyTime - _trial.BusyTime) / _trial.ExpectedWork);
         }
 
         _inTrial = false;

@@ -16,6 +16,9 @@ internal sealed class WaitPrices(Ledger ledger)
     /// <summary>The most by which an old job at the head of its queue raises the class's score. It settles close calls, and so trims the tails.</summary>
     private const double AgeBonus = 0.03;
 
+    /// <summary>However much credit a class has, power and penalties may not take its latest waits above this multiple of its target.</summary>
+    private const double MostOnCredit = 1.1;
+
     private readonly Terms[] _terms = new Terms[Limits.Classes];
     private TargetPressure _againstPenalties = new(0);
     private double _sharpness;
@@ -47,7 +50,8 @@ internal sealed class WaitPrices(Ledger ledger)
         WorstRelativeWait = 0;
         foreach (var account in ledger.Accounts)
         {
-            WorstRelativeWait = Math.Max(WorstRelativeWait, account.IsSwamped ? 0 : account.MeanWait / account.Class.TargetWait);
+            double wait = account.IsSwamped ? 0 : Math.Max(account.MeanWait, account.LatestMeanWait / MostOnCredit);
+            WorstRelativeWait = Math.Max(WorstRelativeWait, wait / account.Class.TargetWait);
         }
 
         double worth = ledger.HasPenalties ? Math.Exp(_againstPenalties.Review(WorstRelativeWait, period.Jobs)) : 1;

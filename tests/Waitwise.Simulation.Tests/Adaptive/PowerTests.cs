@@ -1,0 +1,123 @@
+using static Waitwise.Simulation.Tests.Adaptive.Setup;
+
+namespace Waitwise.Simulation.Tests.Adaptive;
+
+public sealed class PowerTests
+{
+    [Theory]
+    [InlineData(1, 0.95)]
+    [InlineData(4, 0.99)]
+    public void Holds_its_targets_on_less_power_than_the_fixed_level_that_just_meets_them(int workers, double mostPower)
+    {
+        var arrivals = Arrivals.Pair(20_000).Select(job => job with { Size = job.Size * workers });
+        var fixedLevel = Rig.Run(Targets(("a", 1), ("b", 1)).WithLevels(new PowerLevel("x1.25", 1.25, 19.53125)).With(o => (o.Workers, o.Policy) = (workers, PolicyKind.Fifo)), arrivals);
+
+        var rig = Rig.Run(Targets(("a", fixedLevel.MeanWait("a")), ("b", fixedLevel.MeanWait("b"))).WithCubicLevels().With(o => o.Workers = workers), arrivals);
+
+        rig.AssertWithinTargets(1.01);
+        Assert.InRange(rig.MeanPower / fixedLevel.MeanPower, 0.64, mostPower);
+    }
+
+    [Fact]
+    public void Speeds_up_as_a_backlog_builds()
+    {
+        var rig = Rig.Run(Targets(("a", 0.4), ("b", 0.4)).WithCubicLevels(), Arrivals.Pair(5000));
+
+        double[] speeds = [.. rig.Started.GroupBy(job => job.Wait switch { 0 => 0, < 1 => 1, _ => 2 }).OrderBy(g => g.Key).Select(g => g.Average(job => job.Level.Speed))];
+        Assert.True(speeds[0] + 0.05 < speeds[1] && speeds[1] + 0.05 < speeds[2], string.Join(", ", speeds));
+    }
+
+    [Fact]
+    public void Stays_at_the_cheapest_level_when_that_is_enough()
+    {
+        var rig = Rig.Run(Targets(("a", 10), ("b", 10)).WithCubicLevels(), Arrivals.Pair(5000));
+
+        Assert.InRange(rig.ShareAt("x1", from: 100), 0.99, 1);
+    }
+
+    [Theory]
+    [InlineData(null, int.MaxValue)]
+    [InlineData(null, 500)]
+    [InlineData(1e5, int.MaxValue)]
+    public void Never_stays_at_a_level_that_cannot_keep_up_even_if_no_target_asks_for_more(double? target, int capacity)
+    {
+        // The work needs speed 1.4.
+        var options = Targets(("a", target)).WithCubicLevels().With(o => o.Classes["a"].Capacity = capacity);
+
+        var rig = new Rig(options, new Arrivals().Poisson("a", 7, 0.2, 4000)).RunUntil(4000);
+
+        Assert.InRange(rig["a"].Waiting, 0, 400);
+        Assert.InRange(rig.Started.Count, 27_200, 28_500);
+        Assert.InRange(rig.ShareAt("x2"), 0, 0.2);
+    }
+
+    [Theory]
+    [InlineData(0, "fast")]
+    [InlineData(95, "slow")]
+    public void Counts_idle_watts(double idleWatts, string cheapest)
+    {
+        // A unit of work costs 231 J slow and 191 J fast; above an idle draw of 95 W, 69 J and 96 J.
+        var options = Targets(("a", 100)).WithLevels(new("slow", 0.586, 135.4), new("fast", 1, 190.7)).With(o => o.Power.IdleWatts = idleWatts);
+
+        Assert.InRange(Rig.Run(options, new Arrivals().Poisson("a", 1, 0.2, 5000)).ShareAt(cheapest), 0.95, 1);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(30)]
+    public void Keeps_each_level_for_the_least_dwell_and_still_holds_its_targets(double dwell)
+    {
+        var options = Targets(("a", 0.3), ("b", 0.6)).WithCubicLevels().With(o => o.Power.MinDwell = TimeSpan.FromSeconds(dwell));
+
+        var rig = Rig.Run(options, Arrivals.Pair(20_000));
+
+        double[] changes = [.. rig.Started.Zip(rig.Started.Skip(1)).Where(p => p.First.Level != p.Second.Level).Select(p => p.Second.Arrival + p.Second.Wait)];
+        Assert.InRange(changes.Zip(changes.Skip(1), (before, after) => after - before).Min(), dwell - 1e-9, 2 * dwell);
+        rig.AssertWithinTargets(1.03);
+
+        // The fastest level would draw 32 W.
+        Assert.InRange(rig.MeanPower, 8, 16);
+    }
+
+    [Fact]
+    public void A_flood_does_not_break_the_budget()
+    {
+        var options = Targets(("a", 1), ("b", 1)).WithCubicLevels().With(o => o.Power.BudgetWatts = 14);
+
+        Assert.InRange(Rig.Run(options, Arrivals.Pair(6000).Dump("a", 5000, 0.4, at: 1000)).MeanPower, 8, 14.1);
+    }
+
+    [Fact]
+    public void A_budget_that_is_ample_is_not_spent()
+    {
+        double Power(double? budget) => Rig.Run(Targets(("a", 0.3), ("b", 0.6)).WithCubicLevels().With(o => o.Power.BudgetWatts = budget), Arrivals.Pair(3000)).MeanPower;
+
+        Assert.Equal(1, Power(30) / Power(null), tolerance: 0.02);
+    }
+
+    [Fact]
+    public void Follows_a_budget_that_is_set_while_it_runs()
+    {
+        var options = Targets(("a", 0.15), ("b", 0.2)).WithCubicLevels();
+        var rig = new Rig(options, Arrivals.Pair(15_000)).RunUntil(5000);
+        double before = rig.Scheduler.State.Energy;
+
+        rig.Reconfigure(options.With(o => o.Power.BudgetWatts = 12));
+
+        Assert.Equal(12, (rig.RunUntil(15_000).Scheduler.State.Energy - before) / 10_000, tolerance: 0.1);
+    }
+
+    [Fact]
+    public void The_budget_applies_to_the_energy_that_a_meter_reports()
+    {
+        var rig = new Rig(Targets(("a", 0.15), ("b", 0.2)).WithCubicLevels().With(o => o.Power.BudgetWatts = 15), Arrivals.Pair(10_000));
+
+        // The meter finds 4 W that the table knows nothing of.
+        for (int second = 1; second <= 10_000; second++)
+        {
+            rig.RunUntil(second).Scheduler.State.CorrectEnergy(4);
+        }
+
+        Assert.InRange(rig.MeanPower, 14.7, 15);
+    }
+}
