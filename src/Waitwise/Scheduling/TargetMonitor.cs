@@ -22,7 +22,9 @@ internal sealed class TargetMonitor(QueueState state)
     private readonly ClassTally[] _open = new ClassTally[Limits.Classes];
     private readonly (double Time, double Energy)[] _epochStarts = new (double, double)[KeptEpochs];
     private readonly double _topSpeed = state.Levels[^1].Speed;
-    private readonly ClassTally[] _closed = new ClassTally[KeptEpochs * Limits.Classes];
+
+    // A ring of epochs for each class in turn, so that a new class only adds to the end.
+    private ClassTally[] _closed = new ClassTally[KeptEpochs * state.ClassArray.Length];
     private long _epoch;
     private int _jobsInEpoch;
     private double _allBusySince;
@@ -132,19 +134,30 @@ internal sealed class TargetMonitor(QueueState state)
         var sum = _open[jobClass.Index];
         for (long epoch = Math.Max(0, _epoch - epochs + 1); epoch < _epoch; epoch++)
         {
-            sum.Add(Closed(epoch)[jobClass.Index]);
+            sum.Add(Closed(jobClass.Index, epoch));
         }
 
         return sum;
     }
 
-    private Span<ClassTally> Closed(long epoch) => _closed.AsSpan((int)(epoch % KeptEpochs) * Limits.Classes, state.ClassArray.Length);
+    private ref ClassTally Closed(int classIndex, long epoch)
+    {
+        if (_closed.Length < KeptEpochs * state.ClassArray.Length)
+        {
+            Array.Resize(ref _closed, KeptEpochs * state.ClassArray.Length);
+        }
+
+        return ref _closed[(classIndex * KeptEpochs) + (epoch % KeptEpochs)];
+    }
 
     private void CloseEpoch()
     {
-        var open = _open.AsSpan(0, state.ClassArray.Length);
-        open.CopyTo(Closed(_epoch));
-        open.Clear();
+        for (int index = 0; index < state.ClassArray.Length; index++)
+        {
+            Closed(index, _epoch) = _open[index];
+            _open[index] = default;
+        }
+
         _epochStarts[++_epoch % KeptEpochs] = (state.Now, state.Energy);
         _jobsInEpoch = 1;
     }

@@ -80,6 +80,14 @@ public sealed class PowerTests
     }
 
     [Fact]
+    public void Never_uses_a_level_that_is_both_slower_and_dearer_than_another()
+    {
+        var options = Targets(("a", 0.3), ("b", 0.6)).WithLevels(new("low", 1, 10), new("wasteful", 1.4, 40), new("high", 1.5, 30));
+
+        Assert.Equal(0, Rig.Run(options, Arrivals.Pair(2000)).ShareAt("wasteful"));
+    }
+
+    [Fact]
     public void A_flood_does_not_break_the_budget()
     {
         var options = Targets(("a", 1), ("b", 1)).WithCubicLevels().With(o => o.Power.BudgetWatts = 14);

@@ -35,7 +35,7 @@ internal sealed class LevelChooser
         _keepUp = new KeepUpFloor(state);
         _savings = new EnergySavings(state, FirstPressure);
         _trials = new SpeedTrials(state);
-        _unitWatts = state.Levels.Max(level => Math.Abs(level.Watts - state.IdleWatts));
+        _unitWatts = state.Levels.Max(level => Math.Abs(level.Watts - state.IdleWatts)) is > 0 and var watts ? watts : 1;
         _ladder.Build(_trials.Speeds);
     }
 

@@ -83,10 +83,10 @@ internal sealed class SpeedTrials
 
     private void Begin(int wanted, int lowest)
     {
-        // Trials look down, which costs no power. They look up only to see if a level that disappointed has recovered.
+        // Trials look down, where power might be saved. They look up only to see if a level that disappointed has recovered.
         bool looksUp = wanted < _stepsUp.Length && _stepsUp[wanted].IsMeasured && _random.Next(2) == 0;
         int lower = looksUp ? wanted : wanted - 1;
-        if (lower < lowest)
+        if (lower < lowest || _state.Levels[lower].Watts >= _state.Levels[lower + 1].Watts)
         {
             _jobsUntilTrial = 16 * _random.NextDouble() * _state.Workers;
             return;
