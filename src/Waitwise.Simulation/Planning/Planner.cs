@@ -49,7 +49,7 @@ internal sealed class Planner
         double[] best = model.BestWaits();
         bool? adaptiveMeets = exact is null && _hasTargets ? _simulated.Try(_targets).MeetsTargets : null;
         double[] nearest = _hasTargets ? model.Nearest(_targets) : _targets;
-        double[] suggested = _hasTargets ? TargetAdvice.Ease(_targets, nearest) : TargetAdvice.Propose(model, _traffic);
+        double[] suggested = _hasTargets ? TargetAdvice.Ease(_targets, nearest) : Propose(model);
         suggested = exact is null ? TargetAdvice.Confirm(_simulated, suggested) : suggested;
 
         bool fits = nearest.SequenceEqual(_targets);
@@ -71,6 +71,21 @@ internal sealed class Planner
             LeastPenalty = exact?.LeastPenalty(_targets),
             Suggestion = overBudget ? null : Suggest(_settings, suggested, exact is null ? _simulated : null),
         };
+    }
+
+    /// <summary>Targets made for the fastest level could break the budget, so they are made for the fastest one that keeps within it.</summary>
+    private double[] Propose(IWaitModel model)
+    {
+        int level = _settings.Levels.ToList().FindLastIndex(l => _traffic.Load / l.Speed is var busy
+            && busy < _settings.Workers && (busy * l.Watts) + ((_settings.Workers - busy) * _settings.IdleWatts) <= _settings.BudgetWatts);
+        if (level < 0 || level == _settings.Levels.Length - 1)
+        {
+            return TargetAdvice.Propose(model, _traffic);
+        }
+
+        var affordable = _settings.AtLevel(level);
+        IWaitModel slower = model is ExactModel ? new ExactModel(_traffic.ExactRegion(affordable)!, affordable) : new SimulatedModel(affordable, _workload, _traffic, _cancellationToken);
+        return TargetAdvice.Propose(slower, _traffic);
     }
 
     private Plan Overloaded(ExactModel? exact)

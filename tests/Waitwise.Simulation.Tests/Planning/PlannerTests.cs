@@ -78,6 +78,18 @@ public class PlannerTests
     }
 
     [Fact]
+    public void Targets_suggested_under_a_budget_fit_in_it()
+    {
+        var options = Configure(PolicyKind.Adaptive, null, null).WithLevels(CubicLevels);
+        options.Power.BudgetWatts = 13;
+
+        var again = new Planner(Make(options, Paper).Suggestion!, Paper, default).Make();
+
+        Assert.Equal((true, true), (again.HasTargets, again.IsFeasible));
+        Assert.InRange(again.LeastPower!.Value, 10, 13);
+    }
+
+    [Fact]
     public void An_overload_gets_the_workers_that_Erlang_C_calls_for()
     {
         // Load 2 waits 0.44 s on three workers, and 0.087 s on four.
