@@ -165,6 +165,11 @@ internal sealed class ClassFeed : IDisposable
         _renewals.Period = TimeSpan.FromMilliseconds(Math.Max(1, consumer.AckWait.TotalMilliseconds / RenewalsPerAckWait));
         if (_reading.IsCompleted)
         {
+            if (_subscription is not null)
+            {
+                await _subscription.UnsubscribeAsync().ConfigureAwait(false);
+            }
+
             // The host's connection may be set to drop messages from a short buffer, and the requests already bound this one.
             var options = new NatsSubOpts { ThrowIfNoResponders = false, ChannelOpts = new NatsSubChannelOpts { Capacity = int.MaxValue } };
             _subscription = await _connection.SubscribeCoreAsync(_puller.Inbox, null, NatsRawSerializer<byte[]>.Default, options, _disposed.Token)

@@ -8,12 +8,11 @@ internal sealed class PullWindow
     /// <summary>The jobs that were asked for and have not come.</summary>
     public int Awaited { get; private set; }
 
-    /// <summary>How many jobs to ask for now. It is 0 while a request is open, and until half the room is free, which makes batches.</summary>
-    public int Ask(int limit)
-    {
-        int room = limit - _held;
-        return Awaited == 0 && 2 * room >= limit ? Awaited = room : 0;
-    }
+    /// <summary>One request is open at a time, and the next waits until half the room is free, which makes batches.</summary>
+    public bool IsDue(int limit) => Awaited == 0 && _held < limit && 2 * _held <= limit;
+
+    /// <summary>Opens a request if one is due, and returns its size or 0.</summary>
+    public int Ask(int limit) => IsDue(limit) ? Awaited = limit - _held : 0;
 
     public void Delivered()
     {

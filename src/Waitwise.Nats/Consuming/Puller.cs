@@ -11,7 +11,7 @@ namespace Waitwise.Nats.Consuming;
 /// The client's own fetch and consume calls refill a buffer as it is read, not as jobs start, and drop what they have
 /// buffered when cancelled. Those jobs would have no lease renewed and could not be given back.
 /// </remarks>
-internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
+internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : IThreadPoolWorkItem
 {
     private const long ExpirySeconds = 5;
     private const double OverdueSeconds = ExpirySeconds + 2;
@@ -26,6 +26,7 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
     private string? _replyTo;
     private double _askedAt;
     private string? _refusal;
+    private bool _isAskQueued;
 
     public int Prefetch { get; } = node.Options.Prefetch ?? DefaultPrefetch(node.Engine.Settings.Workers);
 
@@ -54,6 +55,9 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
             }
         }
     }
+
+    // It is 0 until the consumer is known.
+    private int Limit => Math.Min(_largestBatch, lane.Settings.Capacity);
 
     /// <summary>A job for each worker, and one to cover the round trip.</summary>
     public static int DefaultPrefetch(int workers) => workers + 1;
@@ -90,19 +94,18 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
             }
 
             _window.GiveUpRequest();
+            AskSoonLocked();
         }
-
-        Change(static _ => { });
     }
 
-    private void Change(Action<PullWindow> change)
+    void IThreadPoolWorkItem.Execute()
     {
         int batch;
         string replyTo;
         lock (_sync)
         {
-            change(_window);
-            if (closing.IsCancellationRequested || _largestBatch == 0 || (batch = _window.Ask(Math.Min(_largestBatch, lane.Settings.Capacity))) == 0)
+            _isAskQueued = false;
+            if (closing.IsCancellationRequested || (batch = _window.Ask(Limit)) == 0)
             {
                 return;
             }
@@ -113,6 +116,25 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing)
         }
 
         _ = RequestAsync(batch, replyTo);
+    }
+
+    private void Change(Action<PullWindow> change)
+    {
+        lock (_sync)
+        {
+            change(_window);
+            AskSoonLocked();
+        }
+    }
+
+    // Asking from the pool keeps the request off the worker's time, and lets short jobs that start together share one.
+    private void AskSoonLocked()
+    {
+        if (!_isAskQueued && _window.IsDue(Limit))
+        {
+            _isAskQueued = true;
+            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+        }
     }
 
     private async Task RequestAsync(int batch, string replyTo)
