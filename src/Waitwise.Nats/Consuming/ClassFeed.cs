@@ -1,5 +1,3 @@
-using NATS.Client.Core;
-using NATS.Client.JetStream;
 using Waitwise.Dispatching;
 using Waitwise.Nats.Messages;
 
@@ -9,36 +7,27 @@ namespace Waitwise.Nats.Consuming;
 internal sealed class ClassFeed : IDisposable
 {
     private const int RenewalsPerAckWait = 4;
-    private const double ComplaintInterval = 60;
-
-    private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
 
     private readonly Node _node;
-    private readonly INatsConnection _connection;
     private readonly LeaseTable _leases = new();
     private readonly Puller _puller;
     private readonly ClassGauge _gauge;
     private readonly Settlement _settlement;
+    private readonly FeedSubscription _subscription;
     private readonly PeriodicTimer _renewals;
 
     // Never disposed: they hold no timer, and a job that ends late may still use their tokens.
     private readonly CancellationTokenSource _closing = new();
     private readonly CancellationTokenSource _disposed = new();
 
-    // A job given back before the subscription has ended could come straight here again.
-    private readonly TaskCompletionSource _unsubscribed = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private INatsSub<byte[]>? _subscription;
-    private Task _reading = Task.CompletedTask;
-    private double? _complainedAt;
-
     private ClassFeed(Node node, Lane lane)
     {
         _node = node;
         Lane = lane;
-        _connection = node.Streams.Context.Connection;
         _puller = new Puller(node, lane, _closing.Token);
         _gauge = new ClassGauge(node, lane, _puller.Prefetch, _closing.Token);
         _settlement = new Settlement(node, lane.Name, _leases, _disposed.Token);
+        _subscription = new FeedSubscription(node, this, _puller, _gauge, _closing.Token, _disposed.Token);
         _renewals = new PeriodicTimer(Timeout.InfiniteTimeSpan, node.Engine.Clock.Provider);
     }
 
@@ -47,8 +36,41 @@ internal sealed class ClassFeed : IDisposable
     public static ClassFeed Start(Node node, Lane lane)
     {
         var feed = new ClassFeed(node, lane);
-        _ = DispatchClock.Detached(() => Task.Run(() => Task.WhenAll(feed.SuperviseAsync(), feed.RenewAsync())));
+        _ = DispatchClock.Detached(() => Task.Run(() => Task.WhenAll(feed._subscription.RunAsync(), feed.RenewAsync())));
         return feed;
+    }
+
+    /// <summary>Leases follow the consumer's own setting, which an operator may have changed.</summary>
+    public void SetAckWait(TimeSpan ackWait) => _renewals.Period = TimeSpan.FromMilliseconds(Math.Max(1, ackWait.TotalMilliseconds / RenewalsPerAckWait));
+
+    public async ValueTask TakeAsync(Lease lease)
+    {
+        _puller.Delivered();
+        if (!_leases.TryAdd(lease))
+        {
+            // The lease ran out, as in an outage, but the job came back here. One acknowledgement will do for both deliveries.
+            _puller.Released();
+            return;
+        }
+
+        double arrival = await _gauge.MeasureAsync(lease.Delivery).ConfigureAwait(false);
+        if (TryRead(lease) is not { } type)
+        {
+            return;
+        }
+
+        lease.Ticket = new DurableTicket(this, lease, type, arrival) { Origin = MessageFormat.ReadOrigin(lease.Message.Headers) };
+
+        // Either a stop sees the ticket or this sees the stop.
+        Interlocked.MemoryBarrier();
+        if (_closing.IsCancellationRequested)
+        {
+            Withdraw(lease);
+        }
+        else
+        {
+            _node.Engine.Submit(lease.Ticket);
+        }
     }
 
     public void JobStarted() => _puller.Released();
@@ -88,7 +110,7 @@ internal sealed class ClassFeed : IDisposable
             Withdraw(lease);
         }
 
-        await _unsubscribed.Task.WaitAsync(grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await _subscription.Ended.WaitAsync(grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>Waits until the broker has heard how every job ended.</summary>
@@ -113,11 +135,11 @@ internal sealed class ClassFeed : IDisposable
 
     private async Task ConfirmAsync()
     {
-        if (_subscription is not null)
+        if (_subscription.HasOpened)
         {
-            await _unsubscribed.Task.ConfigureAwait(false);
+            await _subscription.Ended.ConfigureAwait(false);
             await _leases.WhenAllSettled().ConfigureAwait(false);
-            await _connection.PingAsync(_disposed.Token).ConfigureAwait(false);
+            await _node.Streams.Context.Connection.PingAsync(_disposed.Token).ConfigureAwait(false);
         }
     }
 
@@ -126,135 +148,6 @@ internal sealed class ClassFeed : IDisposable
         while (await _renewals.WaitForNextTickAsync().ConfigureAwait(false))
         {
             await _settlement.RenewAllAsync().ConfigureAwait(false);
-        }
-    }
-
-    private async Task SuperviseAsync()
-    {
-        _connection.ConnectionOpened += OnReconnected;
-        for (bool isReady = false; !_closing.IsCancellationRequested;)
-        {
-            try
-            {
-                await (isReady && !_reading.IsCompleted && _puller.Trouble is null ? CheckAsync() : ConnectAsync()).ConfigureAwait(false);
-                isReady = true;
-            }
-            catch (Exception exception)
-            {
-                isReady = false;
-                Complain(exception);
-            }
-
-            await Task.Delay(CheckInterval, _node.Engine.Clock.Provider, _closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        }
-
-        _connection.ConnectionOpened -= OnReconnected;
-        _gauge.Publish();
-        await UnsubscribeAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        _unsubscribed.SetResult();
-    }
-
-    private async Task ConnectAsync()
-    {
-        if (_puller.Trouble is { } trouble)
-        {
-            Complain(new NatsJSException($"The request for jobs failed: {trouble}."));
-        }
-
-        var (consumer, differences) = await _node.Streams.PrepareConsumerAsync(Lane.Name, _closing.Token).ConfigureAwait(false);
-        _renewals.Period = TimeSpan.FromMilliseconds(Math.Max(1, consumer.AckWait.TotalMilliseconds / RenewalsPerAckWait));
-        if (_reading.IsCompleted)
-        {
-            if (_subscription is not null)
-            {
-                await _subscription.UnsubscribeAsync().ConfigureAwait(false);
-            }
-
-            // The host's connection may be set to drop messages from a short buffer, and the requests already bound this one.
-            var options = new NatsSubOpts { ThrowIfNoResponders = false, ChannelOpts = new NatsSubChannelOpts { Capacity = int.MaxValue } };
-            _subscription = await _connection.SubscribeCoreAsync(_puller.Inbox, null, NatsRawSerializer<byte[]>.Default, options, _disposed.Token)
-                .AsTask().WaitAsync(_closing.Token).ConfigureAwait(false);
-            _reading = ReadAsync(_subscription);
-            if (differences.Length > 0)
-            {
-                _node.Log(log => log.SettingsKept(Lane.Name, differences));
-            }
-        }
-
-        _puller.Open(consumer.MaxBatch);
-    }
-
-    private async Task CheckAsync()
-    {
-        await _gauge.RefreshAsync(_puller.IsWaiting).ConfigureAwait(false);
-        if (_complainedAt is not null)
-        {
-            _complainedAt = null;
-            _node.Log(log => log.FeedRestored(Lane.Name));
-        }
-    }
-
-    // Draining passes on the jobs that were already on their way, so that they too go back at once.
-    private async Task UnsubscribeAsync()
-    {
-        if (_subscription is { } subscription)
-        {
-            await using (subscription.ConfigureAwait(false))
-            {
-                await subscription.DrainAsync(_disposed.Token).ConfigureAwait(false);
-                await _reading.ConfigureAwait(false);
-            }
-        }
-    }
-
-    private async Task ReadAsync(INatsSub<byte[]> subscription)
-    {
-        while (await subscription.Msgs.WaitToReadAsync().ConfigureAwait(false))
-        {
-            while (subscription.Msgs.TryRead(out var received))
-            {
-                var message = new NatsJSMsg<byte[]>(received, _node.Streams.Context);
-                if (message.Metadata is { } delivery)
-                {
-                    await TakeAsync(new Lease(message, delivery)).ConfigureAwait(false);
-                }
-                else
-                {
-                    _puller.Answered(received);
-                }
-            }
-
-            _gauge.Publish();
-        }
-    }
-
-    private async ValueTask TakeAsync(Lease lease)
-    {
-        _puller.Delivered();
-        if (!_leases.TryAdd(lease))
-        {
-            // The lease ran out, as in an outage, but the job came back here. One acknowledgement will do for both deliveries.
-            _puller.Released();
-            return;
-        }
-
-        double arrival = await _gauge.MeasureAsync(lease.Delivery).ConfigureAwait(false);
-        if (TryRead(lease) is not { } type)
-        {
-            return;
-        }
-
-        lease.Ticket = new DurableTicket(this, lease, type, arrival) { Origin = MessageFormat.ReadOrigin(lease.Message.Headers) };
-
-        // Either a stop sees the ticket or this sees the stop.
-        Interlocked.MemoryBarrier();
-        if (_closing.IsCancellationRequested)
-        {
-            Withdraw(lease);
-        }
-        else
-        {
-            _node.Engine.Submit(lease.Ticket);
         }
     }
 
@@ -296,24 +189,10 @@ internal sealed class ClassFeed : IDisposable
         }
     }
 
+    // A job given back before the subscription has ended could come straight here again.
     private async Task GiveBackAsync(Lease lease)
     {
-        await _unsubscribed.Task.ConfigureAwait(false);
+        await _subscription.Ended.ConfigureAwait(false);
         await _settlement.GiveBackAsync(lease).ConfigureAwait(false);
-    }
-
-    private ValueTask OnReconnected(object? sender, NatsEventArgs args)
-    {
-        _puller.Reconnected();
-        return ValueTask.CompletedTask;
-    }
-
-    private void Complain(Exception exception)
-    {
-        if (!_closing.IsCancellationRequested && !(_node.Now - _complainedAt < ComplaintInterval))
-        {
-            _complainedAt = _node.Now;
-            _node.Log(log => log.FeedInterrupted(exception, Lane.Name));
-        }
     }
 }
