@@ -85,7 +85,7 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
     private static decimal? TakeTime(ref ReadOnlySpan<char> text)
     {
         var hour = TakeNumber(ref text, 2);
-        if (hour.Digits == 0 || !Take(ref text, ':') || TakeNumber(ref text, 2) is not (< 60 and int minute, 2))
+        if (hour.Digits == 0 || !Take(ref text, ':') || TakeNumber(ref text, 2) is not { Digits: 2, Value: < 60 and int minute })
         {
             return null;
         }
@@ -94,7 +94,7 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
         if (Take(ref text, ':'))
         {
             // 60 is a leap second.
-            if (TakeNumber(ref text, 2) is not (<= 60 and int whole, 2))
+            if (TakeNumber(ref text, 2) is not { Digits: 2, Value: <= 60 and int whole })
             {
                 return null;
             }
@@ -132,7 +132,7 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
 
         // Go writes the zone's abbreviation after the offset, where it adds nothing.
         text = text is [' ', _, _, _, ..] && !text[1..].ContainsAnyExceptInRange('A', 'Z') ? [] : text;
-        return hours is (<= 14, > 0) && minutes is (< 60, 0 or 2);
+        return hours is { Digits: > 0, Value: <= 14 } && minutes is { Digits: 0 or 2, Value: < 60 };
     }
 
     private static bool Take(ref ReadOnlySpan<char> text, char expected)

@@ -11,8 +11,8 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
 {
     public static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
 
-    // How long a stopping host waits for the disk. It is real time, as the disk's is.
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+    /// <summary>How long a stopping host waits for the disk.</summary>
+    public static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
 
     private readonly TraceDestination _destination;
     private readonly TimeProvider _time;
@@ -24,7 +24,7 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private Task _writing = Task.CompletedTask;
     private volatile string? _path;
-    private volatile bool _isClosing;
+    private bool _isClosing;
     private long _written;
     private long _dropped;
 
@@ -56,38 +56,21 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
 
     public async Task CloseAsync()
     {
-        if (BeginClosing())
+        if (Interlocked.Exchange(ref _isClosing, true))
         {
-            await _writing.WaitAsync(Grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            ReportIfStuck();
+            return;
         }
-    }
 
-    /// <summary>For a host that is disposed without being stopped.</summary>
-    public void Dispose()
-    {
-        if (BeginClosing())
-        {
-            _ = Task.WaitAny([_writing], Grace);
-            ReportIfStuck();
-        }
-    }
-
-    private bool BeginClosing()
-    {
-        bool wasOpen = !_isClosing;
-        _isClosing = true;
         _wake.Set();
-        return wasOpen;
-    }
-
-    private void ReportIfStuck()
-    {
+        await _writing.WaitAsync(Grace, _time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!_writing.IsCompleted)
         {
             Log(log => log.RecordingStuck(Path));
         }
     }
+
+    /// <summary>For a host that is disposed without being stopped.</summary>
+    public void Dispose() => CloseAsync().GetAwaiter().GetResult();
 
     // A failed write ends the recording: a trace with a hole in it would show a quiet spell that never was.
     private void Record(Func<long> countRejected)
@@ -121,7 +104,7 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
             // What a wake-up between these two lines was for is taken just after them.
             _wake.Wait();
             _wake.Reset();
-            isLast = _isClosing;
+            isLast = Volatile.Read(ref _isClosing);
             unwritten = _buffer.Take(isLast);
             int count = writer.Write(unwritten, DroppedRows, countRejected(), isLast);
             unwritten = unwritten[count..];

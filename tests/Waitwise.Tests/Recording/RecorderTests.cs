@@ -147,6 +147,22 @@ public sealed class RecorderTests : IDisposable
     }
 
     [Fact]
+    public async Task A_disk_that_hangs_delays_the_end_only_by_the_grace()
+    {
+        var recovered = new TaskCompletionSource();
+        using var disk = new Disk(_ => recovered.Task.Wait());
+        await using var rig = await Rig.StartAsync(build: disk.Attach);
+
+        var closing = rig.Host.Services.GetRequiredService<TraceRecorder>().CloseAsync();
+        Assert.False(closing.IsCompleted);
+        rig.Clock.Advance(TraceRecorder.Grace);
+
+        await closing.WaitAsync(Rig.Patience);
+        Assert.Contains(rig.Logs, log => log.Message.Contains("may lack its last rows", StringComparison.Ordinal));
+        recovered.SetResult();
+    }
+
+    [Fact]
     public async Task Rows_reach_the_disk_each_second_while_the_host_runs()
     {
         using var writes = new SemaphoreSlim(0);
