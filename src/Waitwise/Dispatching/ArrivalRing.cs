@@ -16,7 +16,7 @@ internal sealed class ArrivalRing
     private Positions _at;
 
     /// <summary>For the writer. The reader's position is fetched only when the ring seems full.</summary>
-    public bool IsFull => _at.Written - _at.KnownRead == Size && _at.Written - (_at.KnownRead = Volatile.Read(ref _at.Read)) == Size;
+    public bool IsFull => _at.Written - _at.KnownRead >= Size && _at.Written - (_at.KnownRead = Volatile.Read(ref _at.Read)) >= Size;
 
     /// <summary>For the reader.</summary>
     public bool IsEmpty => _at.Read == Volatile.Read(ref _at.Written);

@@ -35,7 +35,7 @@ internal sealed class DispatchEngine : IDisposable
         _hasActuator = hasActuator;
         _becameBusy = becameBusy;
         _scheduler = new Scheduler<Job>(settings, outcomes.Faults);
-        _alarm = new ExpiryAlarm(clock, ExpireOverdue);
+        _alarm = new ExpiryAlarm(clock, () => outcomes.Guard("expiry timer", ExpireOverdue));
         _intake = new Intake(clock, _scheduler, _alarm);
         _intake.ConfigureUnderEngine(this);
     }
@@ -178,7 +178,7 @@ internal sealed class DispatchEngine : IDisposable
         }
     }
 
-    public void ExpireOverdue()
+    public void ExpireOverdue() => Outcomes.Pending.Run(() =>
     {
         List<ShedJob<Job>> expired = [];
         lock (_sync)
@@ -195,7 +195,7 @@ internal sealed class DispatchEngine : IDisposable
         }
 
         expired.ForEach(job => Outcomes.Expired(Report(job, JobOutcome.Expired)));
-    }
+    });
 
     /// <summary>Returns false unless the dispatcher was waiting to start.</summary>
     public bool Start()
@@ -339,6 +339,11 @@ internal sealed class DispatchEngine : IDisposable
     {
         worker.Job.Ticket?.Stage = TicketStage.Ended;
         worker.IsBusy = false;
+        if (outcome == JobOutcome.Completed)
+        {
+            worker.Job.Body.Release(worker.Job);
+        }
+
         return _scheduler.Finish(worker.Started, outcome, now);
     }
 

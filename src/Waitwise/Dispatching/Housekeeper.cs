@@ -23,7 +23,7 @@ internal sealed class Housekeeper : IDisposable
     {
         _dispatcher = dispatcher;
         _observers = observers;
-        _timer = clock.CreateTimer(Tick);
+        _timer = clock.CreateTimer(() => dispatcher.Engine.Outcomes.Guard("housekeeping timer", Tick));
     }
 
     public void Wake() => DispatchClock.Set(_timer, Period);

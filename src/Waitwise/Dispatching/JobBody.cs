@@ -11,7 +11,7 @@ internal abstract class JobBody(bool isTicket)
     /// <summary>What the job was submitted with, for the callbacks.</summary>
     public virtual object? StateOf(in Job job) => null;
 
-    /// <summary>Gives back anything pooled. Called at most once, after the job has completed.</summary>
+    /// <summary>Gives back anything pooled. Called at most once, when the job has completed or been rejected, and possibly under the engine's lock.</summary>
     public virtual void Release(in Job job)
     {
     }

@@ -9,12 +9,16 @@ internal sealed class Lifecycle : IDisposable
     // How long cancelled jobs get to unwind. It is real time, like the host's timeout that it follows.
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
 
+    // How long the host's callbacks get to take the jobs that another thread is handing them.
+    private static readonly TimeSpan CallbackGrace = TimeSpan.FromSeconds(30);
+
     private readonly DispatchEngine _engine;
     private readonly Housekeeper _housekeeper;
     private readonly PowerSystem _power;
 
-    // Never disposed: it holds no timer, and an abandoned job may still use its token.
-    private readonly CancellationTokenSource _abort = new();
+    // One for each worker, so that a job which is slow to unwind does not delay the others' cancellation.
+    // Never disposed: they hold no timer, and an abandoned job may still use its token.
+    private readonly CancellationTokenSource[] _aborts;
     private readonly Lock _sync = new();
     private Task _workers = Task.CompletedTask;
 
@@ -23,7 +27,8 @@ internal sealed class Lifecycle : IDisposable
         _engine = engine;
         _housekeeper = housekeeper;
         _power = power;
-        engine.Workers = [.. Enumerable.Range(0, engine.Settings.Workers).Select(_ => new Worker(engine, levels, _abort.Token))];
+        _aborts = [.. Enumerable.Range(0, engine.Settings.Workers).Select(_ => new CancellationTokenSource())];
+        engine.Workers = [.. _aborts.Select(abort => new Worker(engine, levels, abort.Token))];
     }
 
     /// <summary>The workers are queued before this returns, so a stop straight after it still drains.</summary>
@@ -47,6 +52,7 @@ internal sealed class Lifecycle : IDisposable
         await workers.WaitAsync(Grace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Abandon();
         _power.Dispose();
+        await _engine.Outcomes.Pending.WhenDone().WaitAsync(CallbackGrace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _housekeeper.Inspect();
     }
 
@@ -85,28 +91,28 @@ internal sealed class Lifecycle : IDisposable
         }
     }
 
-    private void Abort()
+    private void Abort() => _engine.Outcomes.Pending.Run(() =>
     {
         var unstarted = _engine.Stop();
 
         // The jobs' cancellation callbacks run on the thread pool, where one that blocks cannot hold up the stop.
-        _ = _abort.CancelAsync().ContinueWith(
+        _ = Task.WhenAll(_aborts.Select(abort => abort.CancelAsync())).ContinueWith(
             cancelling => _engine.Outcomes.Faults.Report("cancellation callback", cancelling.Exception!),
             CancellationToken.None,
             TaskContinuationOptions.OnlyOnFaulted,
             TaskScheduler.Default);
         _engine.Outcomes.HandedBack(unstarted);
-    }
+    });
 
-    private void Abandon()
+    private void Abandon() => _engine.Outcomes.Pending.Run(() =>
     {
         foreach (var worker in _engine.Workers)
         {
             if (_engine.Finish(worker, JobOutcome.Cancelled) is { } report)
             {
                 _engine.Outcomes.Log(log => log.JobAbandoned(report.ClassName));
-                _engine.Outcomes.Ended(report, new OperationCanceledException("The job was still running when the dispatcher stopped.", _abort.Token));
+                _engine.Outcomes.Ended(report, new OperationCanceledException("The job was still running when the dispatcher stopped."));
             }
         }
-    }
+    });
 }

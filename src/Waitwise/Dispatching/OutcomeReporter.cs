@@ -16,6 +16,8 @@ internal sealed class OutcomeReporter(WaitwiseOptions options, JobTelemetry tele
 
     public JobTelemetry Telemetry => telemetry;
 
+    public PendingReports Pending { get; } = new();
+
     /// <summary>Whether anybody wants to hear of jobs that simply completed.</summary>
     public bool IsObserved => observers.Length > 0 || telemetry.IsEnabled;
 

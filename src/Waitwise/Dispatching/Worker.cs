@@ -18,9 +18,8 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
     private ExecutionContext _clean = null!;
     private ExecutionContext _marked = null!;
     private JobScope _scope = null!;
-
-    // What this thread had allocated when _scope was made; -1 if the scope cannot be used again.
     private long _allocated = -1;
+    private PoolCourtesy _courtesy;
 
     public DispatchEngine Engine => engine;
 
@@ -30,6 +29,15 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
     public bool IsBusy { get; set; }
 
     public ClassSettings Class { get; private set; } = null!;
+
+    // A task that a job leaves behind would pass for part of the next job if the two shared a scope. But leaving
+    // anything behind takes an allocation: until this thread makes one, the old scope is as good as new and costs nothing.
+    // The counter belongs to the thread, so this is read before an await and set again after it.
+    private bool IsScopeReusable
+    {
+        get => _allocated == GC.GetAllocatedBytesForCurrentThread();
+        set => _allocated = value ? GC.GetAllocatedBytesForCurrentThread() : -1;
+    }
 
     public void Take(ClassSettings jobClass, int level) => (Class, _level, IsBusy) = (jobClass, level, true);
 
@@ -52,9 +60,17 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
                 case Turn.Run:
                     _level = levels?.Apply(engine, Started.Level) ?? _level;
                     var running = Job.Ticket is not null || _outcomes.IsObserved || double.IsFinite(Class.RunTimeout) ? RunFollowedAsync() : RunPlain();
-                    if (running.IsCompleted)
+                    ExecutionContext.Restore(_clean);
+                    if (running.IsCompleted && !_courtesy.ShouldYield(Started.Start))
                     {
                         mustLook = Intake.TakeThreadHasSubmitted();
+                    }
+                    else if (running.IsCompleted)
+                    {
+                        engine.Finish(this, JobOutcome.Completed);
+                        bool wasReusable = IsScopeReusable;
+                        await Task.Yield();
+                        IsScopeReusable = wasReusable;
                     }
                     else
                     {
@@ -62,20 +78,18 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
 
                         // This may be the thread of whoever completed the job's task, which must not be kept for further jobs.
                         await Task.CompletedTask.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-                        _allocated = -1;
+                        IsScopeReusable = false;
                     }
 
                     break;
                 case Turn.Expire:
-                    ExecutionContext.Restore(_clean);
                     engine.ExpireOverdue();
                     break;
                 case Turn.Sleep:
                     Job = default;
-                    ExecutionContext.Restore(_clean);
-                    bool reusable = _allocated == GC.GetAllocatedBytesForCurrentThread();
+                    bool reusable = IsScopeReusable;
                     await engine.WaitForWorkAsync().ConfigureAwait(false);
-                    _allocated = reusable ? GC.GetAllocatedBytesForCurrentThread() : -1;
+                    IsScopeReusable = reusable;
                     break;
                 case Turn.Exit:
                     Job = default;
@@ -96,7 +110,6 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
 
         running.GetAwaiter().GetResult();
         _scope.IsActive = false;
-        Job.Body.Release(Job);
         return Task.CompletedTask;
     }
 
@@ -109,7 +122,7 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
         {
             ExecutionContext.Restore(context);
             _scope = new JobScope(this) { IsActive = true };
-            _allocated = -1;
+            IsScopeReusable = false;
         }
         else
         {
@@ -118,21 +131,16 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
 
         var span = _outcomes.Telemetry.StartSpan(Class.Name, Started.Wait, engine.Settings.Levels[_level], ticket?.Origin);
         var token = limit?.Token ?? abort;
-        var running = FinishAsync(Invoke(token), span, limit, token);
-        ExecutionContext.Restore(_clean);
-        return running;
+        return FinishAsync(Invoke(token), span, limit, token);
     }
 
-    // A job that left a task behind would lend that task the next job's mark, so each job needs a new one. But leaving
-    // anything behind takes an allocation: until this thread makes one, the old mark is as good as new and costs nothing.
     private void EnterCleanScope()
     {
-        if (_allocated != GC.GetAllocatedBytesForCurrentThread())
+        if (!IsScopeReusable)
         {
-            ExecutionContext.Restore(_clean);
             _scope = new JobScope(this);
             _marked = ExecutionContext.Capture()!;
-            _allocated = GC.GetAllocatedBytesForCurrentThread();
+            IsScopeReusable = true;
         }
 
         ExecutionContext.Restore(_marked);
@@ -143,7 +151,7 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
     {
         try
         {
-            return Job.Body.RunAsync(Job, token);
+            return token.IsCancellationRequested ? ValueTask.FromCanceled(token) : Job.Body.RunAsync(Job, token);
         }
         catch (Exception exception)
         {
@@ -166,8 +174,9 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
         {
             await running.ConfigureAwait(false);
         }
-        catch (OperationCanceledException exception) when (token.IsCancellationRequested)
+        catch (OperationCanceledException exception) when (token.IsCancellationRequested || Job.Ticket is { TokenCancelsJob: true, Token.IsCancellationRequested: true })
         {
+            // A job that watches its caller's token directly gives up before its own token has heard.
             (outcome, failure) = limit is { HasTimedOut: true }
                 ? (JobOutcome.Failed, new TimeoutException($"A job of class {Spelling.Quote(Class.Name)} passed its RunTimeout of {Duration.Format(Class.RunTimeout)}.", exception))
                 : (JobOutcome.Cancelled, (Exception)exception);
@@ -184,10 +193,6 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
         if (finished is { } report)
         {
             _outcomes.Ended(report, failure);
-            if (failure is null)
-            {
-                Job.Body.Release(Job);
-            }
         }
     }
 }

@@ -11,7 +11,11 @@ namespace Waitwise.Hosting;
 /// Follows changes to configuration: validates each whole, then commits it or keeps the last good one.
 /// An options monitor would throw on an invalid change, and by then have dropped the good value.
 /// </summary>
-internal sealed class ConfigurationReloader(JobDispatcher dispatcher, IOptionsFactory<WaitwiseOptions> factory, IEnumerable<ConfigurationReloader.Source> sources) : IDisposable
+internal sealed class ConfigurationReloader(
+    JobDispatcher dispatcher,
+    IOptions<WaitwiseOptions> first,
+    IOptionsFactory<WaitwiseOptions> factory,
+    IEnumerable<ConfigurationReloader.Source> sources) : IDisposable
 {
     private readonly Lock _sync = new();
     private readonly List<IDisposable> _subscriptions = [];
@@ -42,7 +46,14 @@ internal sealed class ConfigurationReloader(JobDispatcher dispatcher, IOptionsFa
         {
             try
             {
-                var change = new SettingsChange(engine.Settings, Settings.From(factory.Create(Options.DefaultName)));
+                var options = factory.Create(Options.DefaultName);
+                if (options.MissingSection is { } section && section != first.Value.MissingSection)
+                {
+                    // Classes added in code would otherwise pass for the whole configuration.
+                    options.ReadErrors.Add($"The configuration section {Spelling.Quote(section)} has gone.");
+                }
+
+                var change = new SettingsChange(engine.Settings, Settings.From(options));
                 if (change.ChangesAnything)
                 {
                     engine.Reconfigure(change.Result);

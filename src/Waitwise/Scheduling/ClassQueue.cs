@@ -32,7 +32,9 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool)
         return new QueuePlace<TJob>(chunk, index);
     }
 
-    public void Remove(QueuePlace<TJob> place)
+    /// <param name="place">Where the job waits.</param>
+    /// <param name="keepSpare">Whether a chunk that this empties is kept for later jobs.</param>
+    public void Remove(QueuePlace<TJob> place, bool keepSpare)
     {
         var chunk = place.Chunk;
         Debug.Assert(place.Entry.Sequence != 0, "A job is removed once.");
@@ -53,6 +55,10 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool)
         if (_head != _tail)
         {
             Unlink(chunk);
+            if (keepSpare)
+            {
+                pool.Return(chunk);
+            }
         }
     }
 
@@ -69,6 +75,5 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool)
         (chunk.Previous is null ? ref _head : ref chunk.Previous.Next) = chunk.Next;
         (chunk.Next is null ? ref _tail : ref chunk.Next.Previous) = chunk.Previous;
         chunk.Previous = chunk.Next = null;
-        pool.Return(chunk);
     }
 }

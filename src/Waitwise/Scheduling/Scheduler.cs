@@ -191,7 +191,7 @@ internal sealed class Scheduler<TJob>
         job = place.Entry.Job;
         double arrival = place.Entry.Arrival;
         double wait = State.Now - arrival;
-        queue.Remove(place);
+        queue.Remove(place, keepSpare: started);
         jobClass.Leave(arrival, wait, started);
         State.FrameClasses |= ClassSet.Of(index);
         if (jobClass.Queued == 0)

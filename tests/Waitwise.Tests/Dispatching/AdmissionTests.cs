@@ -16,6 +16,23 @@ public class AdmissionTests
     }
 
     [Fact]
+    public async Task A_burst_that_follows_a_long_line_for_room_is_kept_whole()
+    {
+        await using var rig = await Rig.StartAsync(o => o.Classes["fast"].Capacity = 1);
+        var gate = await rig.HoldAsync();
+        var line = Task.WhenAll(Enumerable.Range(0, 1100).Select(_ => rig.Run("fast")));
+        await gate.OpenAsync();
+        await line;
+
+        gate = await rig.HoldAsync();
+        Assert.All(Enumerable.Range(0, 2500), _ => Assert.True(rig.Try("slow")));
+        await gate.OpenAsync();
+        await rig.DrainAsync();
+
+        Assert.Equal(1100 + 2500, rig.Ran.Count);
+    }
+
+    [Fact]
     public async Task Callers_get_room_first_come_first_served_and_TryEnqueue_cannot_jump_the_line()
     {
         await using var rig = await Rig.StartAsync(o => o.Classes["fast"].Capacity = 1);

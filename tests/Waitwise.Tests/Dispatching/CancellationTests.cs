@@ -24,6 +24,32 @@ public class CancellationTests
     }
 
     [Fact]
+    public async Task A_job_that_watches_its_callers_token_directly_counts_as_cancelled()
+    {
+        await using var rig = await Rig.StartAsync();
+        using var source = new CancellationTokenSource();
+        var gate = new Gate();
+        var job = rig.Jobs.RunAsync("fast", _ => gate.RunAsync(source.Token), source.Token);
+        await gate.Started;
+
+        await source.CancelAsync();
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => job);
+        Assert.Equal((true, 1), (job.IsCanceled, rig["fast"].Cancelled));
+    }
+
+    [Fact]
+    public async Task A_job_cancelled_between_its_pick_and_its_start_does_not_run()
+    {
+        using var source = new CancellationTokenSource();
+        await using var rig = await Rig.StartAsync(build: builder => builder.AddActuator(_ => source.Cancel()));
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => rig.Run("fast", "ran", source.Token));
+
+        Assert.Empty(rig.Ran);
+    }
+
+    [Fact]
     public async Task A_token_that_is_already_cancelled_submits_nothing()
     {
         await using var rig = await Rig.StartAsync();

@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Logging;
 
 namespace Waitwise.Tests.Dispatching;
@@ -25,6 +26,19 @@ public class ReloadTests
         await rig.DrainAsync();
         Assert.Equal(["1", "2", "3", "4"], rig.Ran);
         Assert.Equal(4, rig.Jobs.GetSnapshot().BudgetWatts);
+    }
+
+    [Fact]
+    public async Task A_section_that_vanishes_does_not_wipe_the_settings()
+    {
+        using var file = new ConfigurationManager();
+        file.AddInMemoryCollection([new("Jobs:Classes:slow:Capacity", "7")]);
+        await using var rig = await Rig.StartAsync(build: builder => builder.Services.AddWaitwise(file.GetSection("Jobs")));
+
+        file.Sources.Clear();
+
+        Assert.Equal(7, rig["slow"].Capacity);
+        Assert.Contains("'Jobs' has gone", Assert.Single(rig.Logs, log => log.Level == LogLevel.Error).Message);
     }
 
     [Fact]

@@ -30,6 +30,42 @@ public class ShutdownTests
     }
 
     [Fact]
+    public async Task A_second_stop_waits_until_the_first_has_handed_every_job_back()
+    {
+        var handingBack = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        using var saved = new ManualResetEventSlim();
+        await using var rig = new Rig(options => options.OnJobHandedBack = _ =>
+        {
+            handingBack.SetResult();
+            saved.Wait(Rig.Patience);
+        });
+        rig.Try("slow");
+        var first = Task.Run(() => StopWithNoTimeLeftAsync(rig));
+        await handingBack.Task;
+
+        var second = StopWithNoTimeLeftAsync(rig);
+
+        Assert.False(second.IsCompleted);
+        saved.Set();
+        await Task.WhenAll(first, second);
+    }
+
+    [Fact]
+    public async Task Shutdown_cancels_each_running_job_however_long_the_others_take_to_unwind()
+    {
+        await using var rig = await Rig.StartAsync(o => o.Workers = 2);
+        Gate[] gates = [await rig.HoldAsync(ignoresToken: true), await rig.HoldAsync(ignoresToken: true)];
+        using var bothUnwinding = new Barrier(2);
+        TaskCompletionSource<bool>[] met = [new(), new()];
+        (await gates[0].Started).Register(() => met[0].SetResult(bothUnwinding.SignalAndWait(Rig.Patience)));
+        (await gates[1].Started).Register(() => met[1].SetResult(bothUnwinding.SignalAndWait(Rig.Patience)));
+
+        await StopWithNoTimeLeftAsync(rig);
+
+        Assert.All(await Task.WhenAll(met.Select(signal => signal.Task)), Assert.True);
+    }
+
+    [Fact]
     public async Task At_the_timeout_running_jobs_are_cancelled_and_unstarted_ones_handed_back()
     {
         await using var rig = await Rig.StartAsync();

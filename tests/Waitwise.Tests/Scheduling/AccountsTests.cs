@@ -52,7 +52,7 @@ public class AccountsTests
 
             int index = random.Next(4) == 0 ? 0 : (int)random.Next((uint)list.Count);
             Assert.Equal((list[0].Job, list[index].Job), (queue.Head.Entry.Job, list[index].Place.Entry.Job));
-            queue.Remove(list[index].Place);
+            queue.Remove(list[index].Place, keepSpare: true);
             list.RemoveAt(index);
         }
     }
@@ -64,7 +64,7 @@ public class AccountsTests
         queue.Add(0, 0, 1);
         var places = Enumerable.Range(2, 100_000).Select(i => queue.Add(i, i, i)).ToList();
 
-        places.ForEach(queue.Remove);
+        places.ForEach(place => queue.Remove(place, keepSpare: false));
 
         Assert.Null(queue.Head.Chunk.Next);
     }
