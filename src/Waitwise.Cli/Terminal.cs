@@ -46,7 +46,7 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool outputI
             return work(_ => { });
         }
 
-        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new PercentageColumn(), new SpinnerColumn()).Start(context =>
+        return console.Progress().AutoClear(true).Columns(new TaskDescriptionColumn(), new ProgressBarColumn(), new ElapsedTimeColumn()).Start(context =>
         {
             var task = context.AddTask(Markup.Escape(Printable(description)), maxValue: 100);
             task.IsIndeterminate = true;

@@ -44,6 +44,17 @@ public sealed class SimulateTests : IDisposable
     }
 
     [Fact]
+    public async Task A_guessed_code_page_is_noted_beside_the_result()
+    {
+        File.WriteAllText(_tool.PathOf("old.json"), """{ "Workload": { "Jobs": 3, "Classes": { "café": { "Rate": 1, "MeanSize": "1ms" } } } }""", System.Text.Encoding.Latin1);
+
+        var run = await _tool.RunAsync("simulate ./old.json --json");
+
+        Assert.Equal(3, run.Number("classes.café.jobs"));
+        Assert.Contains("read as Windows-1252", run.Error);
+    }
+
+    [Fact]
     public async Task Json_lines_saved_as_json_are_read_as_a_trace()
     {
         _tool.Write("log.json", """{"arrival":0,"class":"a","size":2}""" + "\n" + """{"arrival":1,"class":"a","size":2}""");

@@ -32,6 +32,10 @@ internal sealed class PlanCommand : Command
         if (!parsed.GetValue(_printConfig) || _output.WantsJson(parsed))
         {
             _output.Print(parsed, summary, PlanSummary.ToJson(plan));
+            if (plan.Suggestion is not null && !_output.WantsJson(parsed))
+            {
+                _terminal.WriteLine($"Add {_printConfig.Name} for a Waitwise section to paste.");
+            }
         }
         else
         {

@@ -68,7 +68,7 @@ internal sealed class InputOptions
         draft.Adjust = _configuration.Read(parsed);
         var traceOptions = _trace.Read(parsed);
         var scenario = _terminal.WithProgress("Reading", _ => draft.Complete(traceOptions, cancellationToken));
-        foreach (string note in (scenario.Workload as TraceWorkload)?.Trace.Notes ?? [])
+        foreach (string note in ((scenario.Workload as TraceWorkload)?.Trace.Notes ?? []).Prepend(draft.Note).OfType<string>())
         {
             _terminal.Note(note);
         }

@@ -49,7 +49,7 @@ internal static class PlanSummary
         (Obstacle.Conflict, [var only]) when only.BestWait > only.Target => $"Infeasible: {only.Name} waits {Cells.Time(only.BestWait)} even when it is served first.",
         (Obstacle.Conflict, [var only]) => $"Infeasible: {only.Name} cannot meet its target while the others meet theirs.",
         (Obstacle.Conflict, var many) => $"Infeasible: {string.Join(", ", many.SkipLast(1).Select(c => c.Name))} and {many[^1].Name} cannot {(many.Count == 2 ? "both" : "all")} meet their targets.",
-        _ when !plan.HasTargets => "No targets were given. The suggested ones are feasible, with room to spare.",
+        _ when !plan.HasTargets => "No targets were given. The suggested ones are feasible.",
         _ when plan.AdaptiveMeetsTargets == false => "Feasible, but only with hindsight: Adaptive misses these targets. Use the suggested ones.",
         _ => plan.AdaptiveMeetsTargets == true ? "Feasible: Adaptive meets every target." : "Feasible: every target can be met.",
     };

@@ -14,6 +14,9 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
 
     public List<string> Errors => Options.ReadErrors;
 
+    /// <summary>What the reader had to assume.</summary>
+    public string? Note { get; init; }
+
     public string? TracePath { get; set; }
 
     public double? Utilization { get; set; }

@@ -10,7 +10,7 @@ internal static class ScenarioReader
     public static ScenarioDraft Read(string path)
     {
         var text = new ScenarioText(path);
-        var draft = new ScenarioDraft(text.Locate);
+        var draft = new ScenarioDraft(text.Locate) { Note = text.Note };
         OptionsReader.Read(text.Root.GetSection("Waitwise"), draft.Options);
         RejectMisspeltSections(text.Root, draft);
         string folder = Path.GetDirectoryName(path) ?? "";

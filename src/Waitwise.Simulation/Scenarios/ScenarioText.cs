@@ -8,7 +8,7 @@ namespace Waitwise.Simulation.Scenarios;
 /// <summary>A JSON file as configuration, with the place of each key so that an error can point to it.</summary>
 internal sealed class ScenarioText
 {
-    public const int MostBytes = 1 << 20;
+    private const int MostBytes = 1 << 20;
 
     private readonly Dictionary<string, int> _offsets = new(StringComparer.OrdinalIgnoreCase);
     private readonly string _name;
@@ -43,6 +43,9 @@ internal sealed class ScenarioText
 
     public IConfiguration Root { get; }
 
+    /// <summary>What had to be assumed, in a sentence to show to the user.</summary>
+    public string? Note { get; private set; }
+
     /// <summary>Puts before an error the place of the key that it starts with, or of the nearest section around that key.</summary>
     public string Locate(string error)
     {
@@ -53,7 +56,7 @@ internal sealed class ScenarioText
         return $"{(found is null ? _name : PlaceOf(_offsets[found]))}: {error}";
     }
 
-    private static string Decode(byte[] bytes)
+    private string Decode(byte[] bytes)
     {
         // JSON starts with an ASCII character, so a zero byte gives UTF-16 away even without a mark.
         var encoding = bytes switch
@@ -64,7 +67,9 @@ internal sealed class ScenarioText
             _ => CodePagesEncodingProvider.Instance.GetEncoding(1252)!,
         };
         using var reader = new StreamReader(new MemoryStream(bytes), encoding, detectEncodingFromByteOrderMarks: true);
-        return reader.ReadToEnd();
+        string text = reader.ReadToEnd();
+        Note = reader.CurrentEncoding.CodePage == 1252 ? $"{_name} is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8." : null;
+        return text;
     }
 
     private byte[] ReadBytes(string path)
