@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Hosting.Server.Features;
 
 namespace WebApp;
 
-/// <summary>Calls this app over loopback for ten minutes: steady traffic, and a flood of archives for a part of every minute.</summary>
+/// <summary>Calls this app over loopback for ten minutes: steady traffic, and a flood of archives every two minutes.</summary>
 internal sealed partial class DemoLoad(IServer server, IHostApplicationLifetime lifetime, ILogger<DemoLoad> logger) : BackgroundService
 {
     private static readonly TimeSpan Length = TimeSpan.FromMinutes(10);
@@ -24,16 +24,35 @@ internal sealed partial class DemoLoad(IServer server, IHostApplicationLifetime 
             return;
         }
 
+        // Rates are shares of one worker, so that the demo tells the same story on a fast machine as on a slow one.
+        double previews = await JobsPerSecondAsync(Work.PreviewAsync);
+        double reports = await JobsPerSecondAsync(Work.ReportAsync);
+        double archives = await JobsPerSecondAsync(Work.ArchiveAsync);
+
         Began(logger, address);
         using var end = CancellationTokenSource.CreateLinkedTokenSource(lifetime.ApplicationStopping);
         using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, MaxConnectionsPerServer = 500 }) { BaseAddress = address };
         end.CancelAfter(Length);
         await Task.WhenAll(
-            SendAsync(client, "preview", _ => 30, end.Token),
-            SendAsync(client, "report", seconds => 10 + (5 * Math.Sin(seconds / 7)), end.Token),
-            SendAsync(client, "archive", seconds => seconds % 60 is >= 30 and < 45 ? 60 : 8, end.Token))
+            SendAsync(client, "preview", _ => 0.05 * previews, end.Token),
+            SendAsync(client, "report", seconds => (0.12 + (0.05 * Math.Sin(seconds / 7))) * reports, end.Token),
+            SendAsync(client, "archive", seconds => (seconds % 120 is >= 30 and < 55 ? 1.2 : 0.2) * archives, end.Token))
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Ended(logger);
+    }
+
+    private static async Task<double> JobsPerSecondAsync(Func<Task> work)
+    {
+        var quickest = TimeSpan.MaxValue;
+        for (int i = 0; i < 10; i++)
+        {
+            long start = Stopwatch.GetTimestamp();
+            await work();
+            var took = Stopwatch.GetElapsedTime(start);
+            quickest = took < quickest ? took : quickest;
+        }
+
+        return 1 / quickest.TotalSeconds;
     }
 
     // Like real users, the arrivals are random and do not slow down when the answers do.

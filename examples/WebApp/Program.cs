@@ -20,7 +20,7 @@ var telemetry = builder.Services.AddOpenTelemetry()
 if (builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"] is not null)
 {
     telemetry.WithTracing(tracing => tracing.AddWaitwiseInstrumentation().AddSource("Microsoft.AspNetCore"))
-        .WithLogging()
+        .WithLogging(_ => { }, logs => logs.IncludeFormattedMessage = true)
         .UseOtlpExporter();
 }
 

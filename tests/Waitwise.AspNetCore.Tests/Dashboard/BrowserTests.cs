@@ -44,6 +44,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await Expect(page.Locator("[data-field=watts]")).ToHaveTextAsync("12 W");
         await Expect(page.Locator("[data-field=level]")).ToHaveTextAsync("level turbo");
         Assert.True(await fast.EvaluateAsync<bool>("card => card.querySelector('.wait .line').getBBox().y < card.querySelector('.limit').getBBox().y - 50"));
+        await fast.Locator(".wait").HoverAsync(new() { Position = new() { X = 1, Y = 50 } });
+        await Expect(fast.Locator(".wait .label").Last).ToHaveTextAsync("0, 30 s ago");
         Assert.Empty(_complaints);
 
         await site.App.StopAsync(new CancellationToken(canceled: true));
@@ -61,7 +63,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
 
         await using var page = await OpenAsync(site, "/ops/queues/", new() { ColorScheme = scheme, ViewportSize = new() { Width = width, Height = 800 } });
 
-        await Expect(page.Locator("#classes h3")).ToHaveTextAsync(site.Jobs.GetSnapshot().Classes.Select(c => c.Name));
+        await Expect(page.Locator("#classes h3")).ToHaveTextAsync(site.Jobs.GetSnapshot().Classes.OrderBy(c => c.TargetWait ?? TimeSpan.MaxValue).Select(c => c.Name));
         await Expect(page.Locator("#x")).ToHaveCountAsync(0);
         Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, width);
         Assert.InRange(await page.EvaluateAsync<double>(WorstContrast), 4.5, 21);

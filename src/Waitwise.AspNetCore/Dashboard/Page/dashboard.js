@@ -81,7 +81,10 @@ function addCard() {
 function describeStatus(c) {
   if (c.stuck > 0) return ["bad", "▲ Stuck"];
   if (c.status === "Missed") return ["bad", `▲ Missed: ${c.reason.toLowerCase()}`];
-  return c.status === "Met" ? ["good", "✓ On target"] : ["", "Best effort"];
+  if (c.status !== "Met") return ["", "Best effort"];
+
+  // A class that is held at its target wanders a little above it, and that is no miss.
+  return ["good", c.wait > c.target ? "≈ Near target" : "✓ On target"];
 }
 
 function showClass(c, index, span) {
@@ -109,6 +112,13 @@ function showClass(c, index, span) {
   const ofClass = read => series(sample => sample.classes[index] && read(sample.classes[index]));
   card.wait.show(ofClass(then => ({ value: then.wait, limit: then.target })), span);
   card.queue.show(ofClass(then => ({ value: then.queued })), span);
+}
+
+// Tightest target first, and not in the order of service, so that a card stays where the eye left it.
+function arrangeCards(classes) {
+  const target = index => classes[index].target ?? Number.MAX_VALUE;
+  const wanted = [...classes.keys()].sort((a, b) => target(a) - target(b)).map(index => cards[index].root);
+  if (wanted.some((card, place) => byId("classes").children[place] !== card)) byId("classes").append(...wanted);
 }
 
 function showOrder(classes) {
@@ -151,6 +161,7 @@ function show(update) {
   document.querySelector("main").hidden = false;
   showVerdict(update);
   update.classes.forEach((c, index) => showClass(c, index, span));
+  arrangeCards(update.classes);
   showOrder(update.classes);
   showMachine(update, span);
 }
