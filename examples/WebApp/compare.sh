@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
 # Floods /archive with hey while /preview gets steady traffic, once behind each gate. Needs hey and curl.
-# Usage, after dotnet build -c Release: compare.sh [SECONDS]
+# Usage, after dotnet build -c Release: compare.sh [SECONDS [FLOODING_CLIENTS [GATE]]]
 set -euo pipefail
 cd "$(dirname "$0")"
 seconds=${1:-20}
+clients=${2:-64}
+gates=${3:-Waitwise SharedLimiter LimiterPerEndpoint}
 url=http://127.0.0.1:5080
 out=$(mktemp -d)
 server=
@@ -17,8 +19,8 @@ summarize() {
     END { printf "mean %6.1f ms, p99 %6.1f ms, %4.1f/s, %d refused", 1000 * sum / n, 1000 * time[int(0.99 * (n - 1)) + 1], n / end, refused }'
 }
 
-for gate in Waitwise SharedLimiter LimiterPerEndpoint; do
-  dotnet bin/Release/net10.0/WebApp.dll --Demo=false --Gate=$gate --urls=$url >"$out/log" &
+for gate in $gates; do
+  dotnet bin/Release/net10.0/WebApp.dll --Demo=false --Gate="$gate" --urls=$url >"$out/log" &
   server=$!
   curl -s --retry 10 --retry-connrefused --retry-delay 1 -o /dev/null $url/health
 
@@ -27,7 +29,7 @@ for gate in Waitwise SharedLimiter LimiterPerEndpoint; do
   hey -n 10 -c 1 $url/archive >/dev/null
   before=$(curl -s $url/metrics)
 
-  hey -z "${seconds}s" -c 64 -o csv $url/archive >"$out/archive" &
+  hey -z "${seconds}s" -c "$clients" -o csv $url/archive >"$out/archive" &
   flood=$!
   hey -z "${seconds}s" -c 4 -q 5 -o csv $url/preview >"$out/preview"
   wait $flood
