@@ -55,6 +55,13 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
     private void Step()
     {
         var (scheduler, machine) = (_scheduler, _machine);
+
+        // While every worker is busy, an arrival only joins its queue.
+        while (!_jobsExpire && !machine.HasFreeWorker && _nextArrival < machine.NextEnd)
+        {
+            Admit();
+        }
+
         double now = double.MinNative(_nextArrival, machine.NextEnd);
         if (_jobsExpire)
         {
@@ -124,6 +131,7 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
 
     private void ReadBatch()
     {
+        cancellationToken.ThrowIfCancellationRequested();
         options?.Progress?.Report(_arrived += _batchLength);
         (_batchLength, _next) = (source.Read(_batch), 0);
         _nextArrival = _batchLength == 0 ? double.PositiveInfinity : _batch[0].Time;
