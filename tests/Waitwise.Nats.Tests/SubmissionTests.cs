@@ -111,6 +111,6 @@ public sealed class SubmissionTests : Fleet
         await producer.SubmitAsync([1]);
         await Server.KillAsync();
 
-        await Assert.ThrowsAnyAsync<NatsException>(() => producer.SubmitAsync([2]).WaitAsync(TimeSpan.FromSeconds(20)));
+        await Assert.ThrowsAnyAsync<NatsException>(() => producer.SubmitAsync([2]).WaitAsync(Eventually.Patience));
     }
 }

@@ -22,7 +22,8 @@ internal sealed class FeedService(
     private static readonly TimeSpan ReloadCheck = TimeSpan.FromSeconds(1);
 
     // How long each step of a stop waits for a broker that does not answer. Leases run out by themselves.
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan GiveBackGrace = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan FlushGrace = TimeSpan.FromSeconds(5);
 
     private readonly Node _node = new(
         dispatcher.Engine,
@@ -54,14 +55,14 @@ internal sealed class FeedService(
         return Task.CompletedTask;
     }
 
-    public Task StoppingAsync(CancellationToken cancellationToken) => Task.WhenAll(Close().Select(feed => feed.GiveBackAsync(Grace)));
+    public Task StoppingAsync(CancellationToken cancellationToken) => Task.WhenAll(Close().Select(feed => feed.GiveBackAsync(GiveBackGrace)));
 
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     // The host's token is left out: it is already cancelled when jobs had to be cut short, and those must still go back.
     public async Task StoppedAsync(CancellationToken cancellationToken)
     {
-        await Task.WhenAll(Close().Select(feed => feed.FlushAsync(Grace))).ConfigureAwait(false);
+        await Task.WhenAll(Close().Select(feed => feed.FlushAsync(FlushGrace))).ConfigureAwait(false);
         Dispose();
     }
 
