@@ -1,3 +1,4 @@
+using Microsoft.Extensions.DependencyInjection;
 using NATS.Client.Core;
 
 namespace Waitwise.Nats.Tests;
@@ -105,12 +106,19 @@ public sealed class SubmissionTests : Fleet
     }
 
     [Fact]
-    public async Task A_submission_during_an_outage_never_reports_success()
+    public async Task A_submission_during_an_outage_ends_when_cancelled_or_else_times_out()
     {
         var producer = await StartProducerAsync();
         await producer.SubmitAsync([1]);
         await Server.KillAsync();
+        await Eventually.True(() => producer.Host.Services.GetRequiredService<INatsConnection>().ConnectionState != NatsConnectionState.Open);
+        using var caller = new CancellationTokenSource();
 
-        await Assert.ThrowsAnyAsync<NatsException>(() => producer.SubmitAsync([2]).WaitAsync(Eventually.Patience));
+        var patient = producer.SubmitAsync([2]);
+        var impatient = producer.Queue.EnqueueAsync(new Parcel(3), caller.Token).AsTask();
+        await caller.CancelAsync();
+
+        Assert.Equal(caller.Token, (await Assert.ThrowsAnyAsync<OperationCanceledException>(() => impatient.WaitAsync(Eventually.Patience))).CancellationToken);
+        await Assert.ThrowsAnyAsync<NatsException>(() => patient.WaitAsync(Eventually.Patience));
     }
 }

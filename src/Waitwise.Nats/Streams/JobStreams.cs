@@ -27,18 +27,28 @@ internal sealed class JobStreams(INatsJSContext context, StreamNames names, JetS
 
     public StreamNames Names => names;
 
+    // One request timeout to connect, and one for the answer.
+    private TimeSpan SubmissionTimeout => context.Opts.RequestTimeout is var each && each > TimeSpan.Zero && each < Limits.Timer / 2 ? 2 * each : Timeout.InfiniteTimeSpan;
+
     /// <summary>Returns false if the broker already had a job with this id.</summary>
     public async ValueTask<bool> StoreJobAsync(string className, NatsHeaders headers, ReadOnlyMemory<byte> body, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        await PrepareAsync(cancellationToken).ConfigureAwait(false);
-        long size = body.Length + headers.GetBytesLength(context.Connection.Opts.HeaderEncoding);
-        if (context.Connection.ServerInfo?.MaxPayload - MessageFormat.DeadLetterRoom is { } largest && size > largest)
-        {
-            throw new ArgumentException($"The item takes {size} bytes with its headers, and this broker allows {largest}. Store the data elsewhere and submit a reference to it.");
-        }
 
-        return await StoreAsync(names.Jobs, names.JobSubject(className), headers, body, cancellationToken).ConfigureAwait(false);
+        // The client's own timeout starts once it is connected, and it waits for a lost connection without end.
+        using var limit = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken);
+        limit.CancelAfter(SubmissionTimeout);
+        try
+        {
+            await PrepareAsync(limit.Token).ConfigureAwait(false);
+            ThrowIfTooLarge(headers, body);
+            return await StoreAsync(names.Jobs, names.JobSubject(className), headers, body, limit.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            throw new NatsJSException($"The broker did not confirm the job within {Duration.Format(SubmissionTimeout)}, and may or may not have stored it. The connection is {context.Connection.ConnectionState}.");
+        }
     }
 
     public async ValueTask StoreDeadLetterAsync(string className, NatsHeaders headers, ReadOnlyMemory<byte> body, CancellationToken cancellationToken)
@@ -73,6 +83,15 @@ internal sealed class JobStreams(INatsJSContext context, StreamNames names, JetS
 
     public async Task<ConsumerInfo> DescribeConsumerAsync(string className, CancellationToken cancellationToken) =>
         (await context.GetConsumerAsync(names.Jobs, StreamNames.Token(className), cancellationToken).ConfigureAwait(false)).Info;
+
+    private void ThrowIfTooLarge(NatsHeaders headers, ReadOnlyMemory<byte> body)
+    {
+        long size = body.Length + headers.GetBytesLength(context.Connection.Opts.HeaderEncoding);
+        if (context.Connection.ServerInfo?.MaxPayload - MessageFormat.DeadLetterRoom is { } largest && size > largest)
+        {
+            throw new ArgumentException($"The item takes {size} bytes with its headers, and this broker allows {largest}. Store the data elsewhere and submit a reference to it.");
+        }
+    }
 
     private async ValueTask<bool> StoreAsync(string stream, string subject, NatsHeaders headers, ReadOnlyMemory<byte> body, CancellationToken cancellationToken)
     {
