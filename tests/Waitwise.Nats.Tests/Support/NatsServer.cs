@@ -7,7 +7,7 @@ public sealed class NatsServer : IAsyncDisposable
 {
     private const string Listening = "Listening for client connections on 127.0.0.1:";
 
-    private readonly DirectoryInfo _store = Directory.CreateTempSubdirectory("waitwise-nats-");
+    private DirectoryInfo? _store;
     private string _port = "-1";
     private Process? _process;
 
@@ -25,7 +25,7 @@ public sealed class NatsServer : IAsyncDisposable
     {
         var start = new ProcessStartInfo(
             Executable ?? throw new FileNotFoundException("nats-server is neither on the PATH nor in /usr/sbin."),
-            ["-js", "-a", "127.0.0.1", "-p", _port, "-sd", _store.FullName])
+            ["-js", "-a", "127.0.0.1", "-p", _port, "-sd", (_store ??= Directory.CreateTempSubdirectory("waitwise-nats-")).FullName])
         { RedirectStandardError = true };
         var ready = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         string? lastLine = null;
@@ -61,6 +61,6 @@ public sealed class NatsServer : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await KillAsync();
-        _store.Delete(recursive: true);
+        _store?.Delete(recursive: true);
     }
 }
