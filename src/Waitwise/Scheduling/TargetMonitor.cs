@@ -21,7 +21,7 @@ internal sealed class TargetMonitor(QueueState state)
     private readonly double[] _doneAlone = new double[Limits.Classes];
     private readonly ClassTally[] _open = new ClassTally[Limits.Classes];
     private readonly (double Time, double Energy)[] _epochStarts = new (double, double)[KeptEpochs];
-    private readonly double _topSpeed = state.Levels[^1].Speed;
+    private readonly double _fastestPace = 1 / state.Levels[^1].Speed;
 
     // A ring of epochs for each class in turn, so that a new class only adds to the end.
     private ClassTally[] _closed = new ClassTally[KeptEpochs * state.ClassArray.Length];
@@ -55,7 +55,8 @@ internal sealed class TargetMonitor(QueueState state)
         ref var tally = ref _open[jobClass.Index];
         tally.RunTime += runTime;
         tally.Work += size;
-        _doneAlone[jobClass.Index] += size / (_topSpeed * Math.Min(state.Workers, jobClass.Settings.MaxWorkers));
+        double shortestRun = size * _fastestPace;
+        _doneAlone[jobClass.Index] += state.Workers == 1 ? shortestRun : shortestRun / Math.Min(state.Workers, jobClass.Settings.MaxWorkers);
         if (state.BusyWorkers + 1 == state.Workers)
         {
             tally.Blocking += BlockingSoFar();
@@ -74,7 +75,7 @@ internal sealed class TargetMonitor(QueueState state)
     }
 
     /// <summary>The likeliest reason for the class to miss its target, going by recent jobs.</summary>
-    public MissReason Explain(ClassState jobClass)
+    private MissReason Explain(ClassState jobClass)
     {
         var start = _epoch < RecentEpochs ? (Time: state.FirstArrival, Energy: 0) : _epochStarts[(_epoch - RecentEpochs + 1) % KeptEpochs];
         double span = Math.Max(state.Now - start.Time, double.Epsilon);
@@ -105,7 +106,7 @@ internal sealed class TargetMonitor(QueueState state)
             return MissReason.Overload;
         }
 
-        bool slowed = all.Work < Saturated * _topSpeed * all.RunTime;
+        bool slowed = all.Work * _fastestPace < Saturated * all.RunTime;
         if (slowed && blockedByOthers < target && (state.Energy - start.Energy) / span > 0.9 * state.BudgetWatts)
         {
             return MissReason.Budget;
@@ -120,7 +121,7 @@ internal sealed class TargetMonitor(QueueState state)
     private double BlockingSoFar()
     {
         double gap = state.Now - _allBusySince;
-        return gap * gap * state.Speed / (2 * _topSpeed);
+        return gap * gap * state.Speed * _fastestPace / 2;
     }
 
     private double MeanWait(ClassState jobClass, int epochs)

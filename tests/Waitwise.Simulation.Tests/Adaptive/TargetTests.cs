@@ -67,10 +67,21 @@ public sealed class TargetTests
     [Fact]
     public void A_frame_ends_every_few_jobs_in_a_backlog()
     {
-        var rig = Rig.Run(Targets(("a", 1e4), ("b", 1e4)), new Arrivals().Dump("a", 500, 1, at: 0).Dump("b", 500, 1, at: 0));
+        var rig = Rig.Run(Targets(("a", 500), ("b", 500)), new Arrivals().Dump("a", 500, 1, at: 0).Dump("b", 500, 1, at: 0));
 
         Assert.InRange(rig.Scheduler.Frames, 250, 280);
         Assert.Equal(1, rig.MeanWait("a") / rig.MeanWait("b"), tolerance: 0.5);
+    }
+
+    [Fact]
+    public void Brief_jobs_share_long_frames_until_jobs_turn_long()
+    {
+        var rig = new Rig(Targets(("a", 1), ("b", 1)), new Arrivals().Dump("a", 6400, 1e-6, at: 0).Dump("b", 20, 0.1, at: 1));
+
+        long brief = rig.RunUntil(0.5).Scheduler.Frames;
+
+        Assert.InRange(brief, 200, 270);
+        Assert.InRange(rig.RunUntil(10).Scheduler.Frames - brief, 5, 20);
     }
 
     [Fact]

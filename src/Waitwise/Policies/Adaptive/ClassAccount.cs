@@ -6,6 +6,9 @@ internal sealed class ClassAccount(ClassState jobClass)
     /// <summary>Jobs too short for the clock to measure must not get an infinite cμ index.</summary>
     private const double LeastRelativeSize = 1e-6;
 
+    /// <summary>Jobs of the usual size that are mixed in with the latest, so that a few giants are no trend.</summary>
+    private const double UsualJobs = 400;
+
     private double _wait;
     private double _started;
     private double _waitSinceReview;
@@ -15,7 +18,7 @@ internal sealed class ClassAccount(ClassState jobClass)
     private long _waitingAtReview;
     private long _leftBehind;
     private double _ownWork;
-    private double _capacity;
+    private double _pace;
     private double _latestWork;
     private double _latestFinished;
 
@@ -34,8 +37,8 @@ internal sealed class ClassAccount(ClassState jobClass)
     /// <summary>The size to expect of its next job, as of the last review.</summary>
     public double MeanSize { get; private set; }
 
-    /// <summary>Its latest sizes as a multiple of its usual ones. A short memory's worth of usual jobs is mixed in, so that a few giants are no trend.</summary>
-    public double SizeTrend => MeanSize > 0 ? ((_latestWork / MeanSize) + ReviewPeriod.ShortMemory) / (_latestFinished + ReviewPeriod.ShortMemory) : 1;
+    /// <summary>Its latest sizes as a multiple of its usual ones.</summary>
+    public double SizeTrend => Work > 0 ? ((_latestWork * Finished / Work) + UsualJobs) / (_latestFinished + UsualJobs) : 1;
 
     /// <summary>While this is set, the class is served last and its waits are not booked.</summary>
     public bool IsSwamped { get; set; }
@@ -55,12 +58,12 @@ internal sealed class ClassAccount(ClassState jobClass)
     public double Debt => Class.HasTarget && !IsSwamped ? TotalWait - ((_started + Class.Queued) * Class.TargetWait) : 0;
 
     /// <summary>How long its waiting jobs would take at the fastest level, with no other class in the way.</summary>
-    public double DrainTime => Class.Waiting * MeanSize / _capacity;
+    public double DrainTime => Class.Waiting * MeanSize * _pace;
 
     /// <summary>The total wait that its jobs have imposed on each other, and that those now waiting are bound to.</summary>
-    public double SelfInflictedWait => (_ownWork / _capacity) + (Class.Waiting * DrainTime / 2);
+    public double SelfInflictedWait => (_ownWork * _pace) + (Class.Waiting * DrainTime / 2);
 
-    public void Configure(QueueState state) => _capacity = state.Levels[^1].Speed * Math.Min(state.Workers, Class.Settings.MaxWorkers);
+    public void Configure(QueueState state) => _pace = 1 / (state.Levels[^1].Speed * Math.Min(state.Workers, Class.Settings.MaxWorkers));
 
     /// <summary>A shed job adds its wait but is not counted, so shedding never earns credit.</summary>
     public void AddWait(double wait, bool started)
