@@ -40,6 +40,16 @@ public sealed class LearnedSpeedTests
     }
 
     [Fact]
+    public void Finds_out_a_small_step_too_given_enough_jobs()
+    {
+        var options = Targets(("a", 0.001)).WithLevels(new("lower", 0.92, 0.9), new("upper", 1, 1.1));
+
+        var rig = Rig.Run(options, new Arrivals().Poisson("a", 1, 0.3, 200_000), new() { ["upper"] = 0.92 });
+
+        Assert.InRange(rig.ShareAt("lower", from: 150_000), 0.9, 1);
+    }
+
+    [Fact]
     public void Long_jobs_that_come_in_runs_do_not_make_the_fast_level_look_slow()
     {
         // The runs are what drives the level up, so there a job takes longer at the top level than the others do at the bottom.

@@ -97,7 +97,7 @@ public sealed class TargetTests
     public void Jobs_that_take_no_time_leave_every_figure_finite()
     {
         var options = Targets(("a", 1), ("b", null)).WithPenaltyWeights(1, 1).WithCubicLevels().With(o => o.Power.BudgetWatts = 5);
-        var arrivals = new Arrivals().Dump("a", 500, 0, at: 0).Dump("b", 500, 0, at: 0).Poisson("a", 1, 0.1, 2000).Poisson("b", 1, 0.1, 2000);
+        var arrivals = new Arrivals().Dump("a", 500, 0, at: 0).Dump("b", 500, 0, at: 0).Poisson("a", 1, 0.1, 10_000).Poisson("b", 1, 0.1, 10_000);
 
         var rig = Rig.Run(options, arrivals);
 

@@ -4,8 +4,11 @@ namespace Waitwise.Policies.Adaptive;
 internal sealed class SpeedStep(double declaredGain)
 {
     private const double LeastTrials = 32;
-    private const double SettledTrials = 2048;
-    private const double Memory = 4096;
+    private const double LeastMemory = 256;
+    private const double MostMemory = 32_768;
+
+    /// <summary>The trials have settled once the declared gain is this many standard errors, which is enough to prove that it is absent.</summary>
+    private const double Resolution = 6;
 
     /// <summary>Standard errors by which the trials must contradict the table.</summary>
     private const double Proof = 3.5;
@@ -14,6 +17,7 @@ internal sealed class SpeedStep(double declaredGain)
     private const double LeastGain = 0.01;
 
     private double? _measuredGain;
+    private bool _isSettled;
     private Sample _lower;
     private Sample _upper;
 
@@ -23,12 +27,12 @@ internal sealed class SpeedStep(double declaredGain)
     public bool IsMeasured => _measuredGain is not null;
 
     /// <summary>The share of jobs to give to trials: enough to lose 1% of capacity at most, and an eighth of that once settled.</summary>
-    public double TrialShare => Math.Min(1.0 / 8, 0.02 / Math.Abs(Gain - 1)) / (_lower.Count < SettledTrials ? 1 : 8);
+    public double TrialShare => Math.Min(1.0 / 8, 0.02 / Math.Abs(Gain - 1)) / (_isSettled ? 8 : 1);
 
     /// <summary>Takes one trial's jobs and their time per unit of expected work, and returns whether <see cref="Gain"/> may have changed.</summary>
     public bool Add(bool atUpperLevel, int jobs, double pace)
     {
-        (atUpperLevel ? ref _upper : ref _lower).Add(jobs, jobs * pace);
+        (atUpperLevel ? ref _upper : ref _lower).Add(jobs, jobs * pace, _isSettled ? 0 : 1);
         if (Math.Min(_lower.Count, _upper.Count) < LeastTrials || _lower.Mean <= 0 || _upper.Mean <= 0)
         {
             return false;
@@ -36,6 +40,7 @@ internal sealed class SpeedStep(double declaredGain)
 
         double gain = _lower.Mean / _upper.Mean;
         double error = Math.Sqrt(_lower.SquaredRelativeError + _upper.SquaredRelativeError);
+        _isSettled = _lower.Count >= MostMemory || (_lower.Count >= LeastMemory && Resolution * error <= Math.Log(declaredGain));
 
         // The gap between the two thresholds keeps a borderline step from flipping with every trial.
         bool wasMeasured = IsMeasured;
@@ -60,9 +65,10 @@ internal sealed class SpeedStep(double declaredGain)
         public readonly double SquaredRelativeError =>
             Math.Max(0, _timeSquared - (2 * Mean * _timeByJobs) + (Mean * Mean * _jobsSquared)) / (_time * _time * Count);
 
-        public void Add(double jobs, double time)
+        /// <summary>While the count stands still, each trial displaces some of the past.</summary>
+        public void Add(double jobs, double time, int growth)
         {
-            Count = Math.Min(Count + 1, Memory);
+            Count += growth;
             _time += (time - _time) / Count;
             _jobs += (jobs - _jobs) / Count;
             _timeSquared += ((time * time) - _timeSquared) / Count;
