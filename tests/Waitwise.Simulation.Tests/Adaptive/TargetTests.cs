@@ -5,19 +5,19 @@ namespace Waitwise.Simulation.Tests.Adaptive;
 public sealed class TargetTests
 {
     [Theory]
-    [InlineData(0.8, 2.0)]
-    [InlineData(1.4, 1.4)]
-    [InlineData(2.0, 0.8)]
+    [InlineData(0.64, 1.58)]
+    [InlineData(1.11, 1.11)]
+    [InlineData(1.58, 0.64)]
     public void Meets_targets_that_no_fixed_order_meets(double a, double b)
     {
-        // Whichever class is served last waits 2 s, and the one served first 0.4 s; these traces run a little above that.
+        // The loads are equal, so the two waits add up to twice the wait under Fifo. The targets allow 11% more.
         var arrivals = Arrivals.Pair(7000, seed: 4);
-        double last = Rig.Run(Targets(("a", a), ("b", b)).With(o => o.Policy = PolicyKind.Fifo), arrivals).Started.Average(job => job.Wait) / 1.2 * 0.95;
-        var options = Targets(("a", a * last), ("b", b * last));
+        double fifo = Rig.Run(Targets(("a", null), ("b", null)).With(o => o.Policy = PolicyKind.Fifo), arrivals).Started.Average(job => job.Wait);
+        var options = Targets(("a", a * fifo), ("b", b * fifo));
 
         Rig.Run(options, arrivals).AssertWithinTargets();
         var strict = Rig.Run(options.With(o => o.Policy = PolicyKind.StrictPriority), arrivals);
-        Assert.True(strict.MeanWait("a") > a * last || strict.MeanWait("b") > b * last);
+        Assert.True(strict.MeanWait("a") > a * fifo || strict.MeanWait("b") > b * fifo);
     }
 
     [Fact]
