@@ -88,7 +88,7 @@ internal sealed class SavingsCommand : Command
 
         string Cell(SimulationResult run) =>
             run.MeanPower.ToString(run.MeanPower < 10 ? "0.000" : "0.0", System.Globalization.CultureInfo.InvariantCulture) + " W"
-            + (run == fastest ? "" : $" ({1 - (run.MeanPower / fastest.MeanPower):0.0%})")
+            + (run == fastest ? "" : $" ({1 - (run.MeanPower / fastest.MeanPower):0.0%;-0.0%;0.0%})")
             + $"; {Wait(run["interactive"])} / {Wait(run["batch"])}";
     }
 
