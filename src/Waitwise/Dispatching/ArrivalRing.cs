@@ -11,6 +11,7 @@ namespace Waitwise.Dispatching;
 internal sealed class ArrivalRing
 {
     private const int Size = 1024;
+    private const int Stride = 32;
 
     private readonly Slot[] _slots = new Slot[Size];
     private Positions _at;
@@ -24,6 +25,11 @@ internal sealed class ArrivalRing
     /// <summary>The ring must not be full.</summary>
     public void Write(in Job job, int classIndex, double arrival)
     {
+        if (_at.Written % Stride == 0)
+        {
+            ClaimNextSlots();
+        }
+
         ref var slot = ref _slots[_at.Written & (Size - 1)];
         slot.Job = job;
         slot.ClassIndex = classIndex;
@@ -33,10 +39,12 @@ internal sealed class ArrivalRing
         Volatile.Write(ref _at.Written, _at.Written + 1);
     }
 
-    public void MoveTo(Scheduler<Job> scheduler)
+    /// <summary>Returns how many jobs there were.</summary>
+    public int MoveTo(Scheduler<Job> scheduler)
     {
+        long start = _at.Read;
         long end = Volatile.Read(ref _at.Written);
-        for (long next = _at.Read; next < end; next++)
+        for (long next = start; next < end; next++)
         {
             ref var slot = ref _slots[next & (Size - 1)];
             var place = scheduler.Enqueue(slot.ClassIndex, slot.Job, slot.Arrival);
@@ -45,6 +53,18 @@ internal sealed class ArrivalRing
         }
 
         Volatile.Write(ref _at.Read, end);
+        return (int)(end - start);
+    }
+
+    // The reader's core holds these cache lines, and the lock around each write waits for its line to come over.
+    // Touching several at once makes those waits overlap.
+    private void ClaimNextSlots()
+    {
+        long end = Math.Min(_at.Written + Stride + 1, _at.KnownRead + Size);
+        for (long next = _at.Written; next < end; next++)
+        {
+            _slots[next & (Size - 1)].ClassIndex = 0;
+        }
     }
 
     private struct Slot

@@ -109,10 +109,15 @@ internal sealed class DispatchEngine : IDisposable
             }
 
             // A clock that stands still is a fake one, and says nothing about how long ago the last look was.
-            if (mustLook || now - worker.LastLook is not (> 0 and < LookInterval) || !_scheduler.HasEligibleJob)
+            bool hasJustLooked = !mustLook && now - worker.LastLook.Time is > 0 and < LookInterval;
+            if (!hasJustLooked || !_scheduler.HasEligibleJob)
             {
-                worker.LastLook = now;
-                _intake.ReadArrivalsUnderEngine();
+                if (hasJustLooked && worker.LastLook.Found > 1)
+                {
+                    return Turn.Pause;
+                }
+
+                worker.LastLook = (now, _intake.ReadArrivalsUnderEngine());
             }
 
             if (_scheduler.HasExpiredJob(now))
@@ -378,6 +383,9 @@ internal enum Turn
 {
     Run,
     Retry,
+
+    /// <summary>Producers are streaming jobs: let a batch gather, or the worker would chase them and slow both sides.</summary>
+    Pause,
     Expire,
     Sleep,
     Exit,

@@ -75,7 +75,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         return Admission.Accepted;
     }
 
-    public void ReadArrivalsUnderEngine() => _ring.MoveTo(scheduler);
+    public int ReadArrivalsUnderEngine() => _ring.MoveTo(scheduler);
 
     /// <summary>Puts a ticket in line for room, unless it has been cancelled. Returns false if the intake has closed.</summary>
     public bool TryJoinLineUnderEngine(Ticket ticket)

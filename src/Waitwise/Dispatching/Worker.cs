@@ -10,6 +10,9 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
 {
     private const double LongestGrace = 5;
 
+    // The runtime scales a spin to about 37 ns on any processor.
+    private const int PauseSpins = 128;
+
     public Job Job;
     public StartedJob Started;
 
@@ -23,8 +26,8 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
 
     public DispatchEngine Engine => engine;
 
-    /// <summary>When the worker last read the arrivals.</summary>
-    public double LastLook { get; set; }
+    /// <summary>When the worker last read the arrivals, and how many there were.</summary>
+    public (double Time, int Found) LastLook { get; set; }
 
     public bool IsBusy { get; set; }
 
@@ -81,6 +84,9 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
                         IsScopeReusable = false;
                     }
 
+                    break;
+                case Turn.Pause:
+                    Thread.SpinWait(PauseSpins);
                     break;
                 case Turn.Expire:
                     engine.ExpireOverdue();
