@@ -1,6 +1,6 @@
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Trace;
-using Waitwise.Telemetry;
+using Waitwise.Diagnostics;
 
 namespace Waitwise;
 

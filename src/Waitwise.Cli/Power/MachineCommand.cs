@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Waitwise.Cli.Input;
+using Waitwise.Configuration;
 using Waitwise.Power;
 using Waitwise.Power.Cpufreq;
 

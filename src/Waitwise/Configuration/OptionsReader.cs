@@ -54,6 +54,6 @@ internal static class OptionsReader
         options.IdleWatts = reader.Number("IdleWatts") ?? options.IdleWatts;
         options.BudgetWatts = reader.Number("BudgetWatts") ?? options.BudgetWatts;
         options.MinDwell = reader.Time("MinDwell") ?? options.MinDwell;
-        Power.MachineSettings.Read(reader, options);
+        MachineSettings.Read(reader, options);
     }
 }

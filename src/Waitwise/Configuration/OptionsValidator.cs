@@ -69,7 +69,7 @@ internal sealed class OptionsValidator
         Check("The number of Power:Levels", power.Levels.Count, power.Levels.Count <= Limits.Levels, $"at most {Limits.Levels}");
         NotNegative("Power:IdleWatts", power.IdleWatts);
         Check("Power:MinDwell", power.MinDwell, power.MinDwell >= TimeSpan.Zero, "at least 0s");
-        _errors.AddRange(Power.MachineSettings.FindErrors(power));
+        _errors.AddRange(MachineSettings.FindErrors(power));
         var names = new HashSet<string?>(StringComparer.OrdinalIgnoreCase);
         foreach (var (index, level) in power.Levels.Index())
         {

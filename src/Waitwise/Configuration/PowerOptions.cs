@@ -25,5 +25,5 @@ public sealed class PowerOptions
     public bool? UseRapl { get; set; }
 
     /// <summary>Where the kernel's sysfs is mounted. The default is <c>/sys</c>.</summary>
-    public string SysfsRoot { get; set; } = Power.MachineSettings.DefaultSysfsRoot;
+    public string SysfsRoot { get; set; } = Configuration.MachineSettings.DefaultSysfsRoot;
 }

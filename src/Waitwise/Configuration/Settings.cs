@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using Waitwise.Policies;
-using Waitwise.Power;
 
 namespace Waitwise.Configuration;
 

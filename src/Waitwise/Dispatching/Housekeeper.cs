@@ -1,4 +1,4 @@
-using Waitwise.Telemetry;
+using Waitwise.Diagnostics;
 
 namespace Waitwise.Dispatching;
 

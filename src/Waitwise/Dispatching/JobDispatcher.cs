@@ -1,9 +1,8 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Waitwise.Configuration;
+using Waitwise.Diagnostics;
 using Waitwise.Policies;
-using Waitwise.Power;
-using Waitwise.Telemetry;
 
 namespace Waitwise.Dispatching;
 
@@ -20,16 +19,16 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
         ILoggerFactory loggers,
         IEnumerable<IJobObserver> jobObservers,
         IEnumerable<IDispatcherObserver> observers,
-        PowerSystem power)
+        IMachine machine)
     {
-        var actuator = power.Actuator;
+        var actuator = machine.Actuator;
         var settings = Settings.From(options.Value);
         var clock = new DispatchClock(time);
         var outcomes = new OutcomeReporter(options.Value, telemetry, [.. jobObservers], loggers.CreateLogger("Waitwise"), faults);
         var housekeeper = new Housekeeper(this, clock, [.. observers]);
         _telemetry = telemetry;
         Engine = new DispatchEngine(settings, clock, outcomes, hasActuator: actuator is not null, housekeeper.Wake);
-        Lifecycle = new Lifecycle(Engine, actuator is null ? null : new LevelSwitch(actuator), housekeeper, power);
+        Lifecycle = new Lifecycle(Engine, actuator is null ? null : new LevelSwitch(actuator), housekeeper, machine);
     }
 
     public DispatchEngine Engine { get; }

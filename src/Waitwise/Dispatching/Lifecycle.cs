@@ -1,5 +1,4 @@
-using Waitwise.Power;
-using Waitwise.Telemetry;
+using Waitwise.Diagnostics;
 
 namespace Waitwise.Dispatching;
 
@@ -14,7 +13,7 @@ internal sealed class Lifecycle : IDisposable
 
     private readonly DispatchEngine _engine;
     private readonly Housekeeper _housekeeper;
-    private readonly PowerSystem _power;
+    private readonly IMachine _machine;
 
     // One for each worker, so that a job which is slow to unwind does not delay the others' cancellation.
     // Never disposed: they hold no timer, and an abandoned job may still use its token.
@@ -22,11 +21,11 @@ internal sealed class Lifecycle : IDisposable
     private readonly Lock _sync = new();
     private Task _workers = Task.CompletedTask;
 
-    public Lifecycle(DispatchEngine engine, LevelSwitch? levels, Housekeeper housekeeper, PowerSystem power)
+    public Lifecycle(DispatchEngine engine, LevelSwitch? levels, Housekeeper housekeeper, IMachine machine)
     {
         _engine = engine;
         _housekeeper = housekeeper;
-        _power = power;
+        _machine = machine;
         _aborts = [.. Enumerable.Range(0, engine.Settings.Workers).Select(_ => new CancellationTokenSource())];
         engine.Workers = [.. _aborts.Select(abort => new Worker(engine, levels, abort.Token))];
     }
@@ -36,7 +35,7 @@ internal sealed class Lifecycle : IDisposable
     {
         lock (_sync)
         {
-            _power.Start(_engine);
+            _machine.Start(_engine);
             if (_engine.Start())
             {
                 _workers = DispatchClock.Detached(() => Task.WhenAll(_engine.Workers.Select(worker => Task.Run(() => SuperviseAsync(worker)))));
@@ -51,7 +50,7 @@ internal sealed class Lifecycle : IDisposable
         Abort();
         await workers.WaitAsync(Grace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Abandon();
-        _power.Dispose();
+        _machine.Dispose();
         await _engine.Outcomes.Pending.WhenDone().WaitAsync(CallbackGrace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _housekeeper.Inspect();
     }
@@ -62,7 +61,7 @@ internal sealed class Lifecycle : IDisposable
         Drain();
         Abort();
         Abandon();
-        _power.Dispose();
+        _machine.Dispose();
         _housekeeper.Dispose();
         _engine.Dispose();
     }

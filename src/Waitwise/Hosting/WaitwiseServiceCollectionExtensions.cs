@@ -24,7 +24,7 @@ public static class WaitwiseServiceCollectionExtensions
         services.TryAddSingleton(TimeProvider.System);
         services.TryAddSingleton<FaultLog>();
         services.AddTelemetry();
-        services.TryAddSingleton<Power.PowerSystem>();
+        services.TryAddSingleton<IMachine, Power.PowerSystem>();
         services.TryAddSingleton<JobDispatcher>();
         services.TryAddSingleton<IJobDispatcher>(provider => provider.GetRequiredService<JobDispatcher>());
         services.TryAddSingleton<ConfigurationReloader>();

@@ -9,7 +9,7 @@ using Waitwise.Power.Metering;
 namespace Waitwise.Power;
 
 /// <summary>Chooses a dispatcher's actuator and meter, and holds the machine from before the first job until after the last.</summary>
-internal sealed class PowerSystem : IDisposable
+internal sealed class PowerSystem : IMachine
 {
     private readonly Lock _sync = new();
     private readonly MachineSettings _machine;

@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
+using Waitwise.Diagnostics;
 
 namespace Waitwise.Telemetry;
 

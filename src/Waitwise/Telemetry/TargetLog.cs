@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Waitwise.Diagnostics;
 using Waitwise.Dispatching;
 
 namespace Waitwise.Telemetry;

@@ -10,5 +10,5 @@ public sealed class CpufreqOptions
     public string? Policies { get; set; }
 
     /// <summary>Where the settings that were found are saved, so that they can be put back after a kill. The default is <c>/run/waitwise</c>.</summary>
-    public string StateDirectory { get; set; } = Power.MachineSettings.DefaultStateDirectory;
+    public string StateDirectory { get; set; } = Configuration.MachineSettings.DefaultStateDirectory;
 }

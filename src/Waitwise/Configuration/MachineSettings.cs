@@ -1,7 +1,4 @@
-using Waitwise.Configuration;
-using Waitwise.Power.Cpufreq;
-
-namespace Waitwise.Power;
+namespace Waitwise.Configuration;
 
 /// <summary>The part of <see cref="PowerOptions"/> that speaks of the real machine. The simulator ignores it.</summary>
 internal sealed record MachineSettings(string? CpuPolicies, string StateDirectory, string SysfsRoot, bool? UseRapl)

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Waitwise.Power.Cpufreq;
+namespace Waitwise.Configuration;
 
 /// <summary>Reads a list of CPU policies in the form that the kernel uses for lists of CPUs.</summary>
 internal static class PolicySelection
