@@ -18,6 +18,7 @@ internal static class BufferedResponse
             try
             {
                 await next(context).ConfigureAwait(false);
+                lease.ThrowIfCutShort(context.Response);
                 await body.CompleteAsync().ConfigureAwait(false);
             }
             finally

@@ -73,6 +73,7 @@ internal sealed class SchedulingMiddleware(RequestDelegate next, JobDispatcher d
             lease.EnterJob();
             context.RequestAborted = aborted.Token;
             await (bufferResponse ? BufferedResponse.RunAsync(context, next, lease) : next(context)).ConfigureAwait(false);
+            lease.ThrowIfCutShort(context.Response);
             await lease.ReleaseAsync().ConfigureAwait(false);
         }
         catch (Exception exception)
@@ -86,7 +87,9 @@ internal sealed class SchedulingMiddleware(RequestDelegate next, JobDispatcher d
 
             context.RequestAborted = clientGone;
             context.Response.Clear();
-            if (lease.HasTimedOut)
+
+            // A job that was released after its timeout counts as completed, so its outcome alone does not tell.
+            if (lease.HasTimedOut || dispatcher.GetSnapshot().State != DispatcherState.Stopped)
             {
                 refusals.TimedOut(context, className);
             }

@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Http;
 using Waitwise.Dispatching;
 
 namespace Waitwise.AspNetCore.Requests;
@@ -49,6 +50,15 @@ internal sealed class WorkerLease
         if (_context is not null)
         {
             ExecutionContext.Restore(_context);
+        }
+    }
+
+    /// <summary>The framework's JSON writers stop at a cancelled token and return as if they had finished, which would send part of a body as a success.</summary>
+    public void ThrowIfCutShort(HttpResponse response)
+    {
+        if (Token.IsCancellationRequested && response is { HasStarted: false, ContentType: not null })
+        {
+            throw new OperationCanceledException(Token);
         }
     }
 

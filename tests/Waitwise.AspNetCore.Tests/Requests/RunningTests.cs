@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Diagnostics;
+using Waitwise.Dispatching;
 
 namespace Waitwise.AspNetCore.Tests.Requests;
 
@@ -28,6 +29,60 @@ public sealed class RunningTests
 
         Assert.Equal(HttpStatusCode.GatewayTimeout, (await response).StatusCode);
         Assert.Equal(1, site["fast"].Failed);
+    }
+
+    [Theory]
+    [InlineData(false, 1)]
+    [InlineData(false, 100_000)]
+    [InlineData(true, 1)]
+    [InlineData(true, 100_000)]
+    public async Task A_result_that_RunTimeout_cuts_short_gets_504_and_never_passes_for_a_success(bool isBuffered, int numbers)
+    {
+        var finish = new TaskCompletionSource<int[]>();
+        await using var site = await StartAsync(
+            () =>
+            {
+                _entered.SetResult();
+                return finish.Task;
+            },
+            options => options.Classes["fast"].RunTimeout = TimeSpan.FromSeconds(3),
+            isBuffered);
+        var response = site.Client.GetAsync("/test");
+        await _entered.Task.WaitAsync(Patience.Limit);
+
+        site.Clock.Advance(TimeSpan.FromSeconds(3));
+        finish.SetResult(new int[numbers]);
+
+        Assert.Equal(HttpStatusCode.GatewayTimeout, (await response).StatusCode);
+        Assert.Equal((0, 1), (site["fast"].Completed, site["fast"].Failed));
+    }
+
+    [Theory]
+    [InlineData(false, HttpStatusCode.GatewayTimeout)]
+    [InlineData(true, HttpStatusCode.ServiceUnavailable)]
+    public async Task An_endpoint_that_gives_up_after_releasing_its_worker_is_answered_by_the_cause(bool stops, HttpStatusCode expected)
+    {
+        await using var site = await StartAsync(
+            async (HttpContext context, CancellationToken token) =>
+            {
+                await HangAsync(token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await context.ReleaseWorkerAsync();
+                token.ThrowIfCancellationRequested();
+            },
+            options => options.Classes["fast"].RunTimeout = TimeSpan.FromSeconds(3));
+        var response = site.Client.GetAsync("/test");
+        await _entered.Task.WaitAsync(Patience.Limit);
+
+        if (stops)
+        {
+            await site.App.Services.GetRequiredService<JobDispatcher>().Lifecycle.StopAsync(new CancellationToken(canceled: true));
+        }
+        else
+        {
+            site.Clock.Advance(TimeSpan.FromSeconds(3));
+        }
+
+        Assert.Equal(expected, (await response).StatusCode);
     }
 
     [Theory]
@@ -105,12 +160,12 @@ public sealed class RunningTests
         Assert.Equal("/test", await site.Client.GetStringAsync("/test"));
     }
 
-    private static Task<Site> StartAsync(Delegate endpoint, Action<WaitwiseOptions>? options = null) => Site.StartAsync(
+    private static Task<Site> StartAsync(Delegate endpoint, Action<WaitwiseOptions>? options = null, bool isBuffered = false) => Site.StartAsync(
         app =>
         {
             app.UseExceptionHandler(errors => errors.Run(context => context.Response.WriteAsync(context.Features.Get<IExceptionHandlerFeature>().Error.Message)));
             app.UseWaitwise();
-            app.MapGet("/test", endpoint).WithJobClass("fast");
+            app.MapGet("/test", endpoint).WithJobClass("fast", isBuffered);
         },
         options,
         builder => builder.Services.AddHttpContextAccessor());
