@@ -244,7 +244,7 @@ internal sealed class DispatchEngine : IDisposable
                 }
             }
 
-            _scheduler.Trim();
+            _scheduler.Trim(all: true);
         }
 
         return unstarted;
@@ -302,15 +302,11 @@ internal sealed class DispatchEngine : IDisposable
         };
     });
 
-    /// <summary>If nothing is running or waiting, lets go of spare memory and asks to be told when a job next starts.</summary>
-    public bool TryRest() => WithScheduler(scheduler =>
+    /// <summary>Lets go of spare memory. After a quiet spell, with nothing running or waiting, also asks to be told when a job next starts.</summary>
+    public bool TryRest(bool wasQuiet) => WithScheduler(scheduler =>
     {
-        if (scheduler.State is { BusyWorkers: 0, WaitingClasses: 0 })
-        {
-            scheduler.Trim();
-            _isAtRest = true;
-        }
-
+        _isAtRest = wasQuiet && scheduler.State is { BusyWorkers: 0, WaitingClasses: 0 };
+        scheduler.Trim(all: _isAtRest);
         return _isAtRest;
     });
 

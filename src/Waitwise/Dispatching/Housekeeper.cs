@@ -68,7 +68,7 @@ internal sealed class Housekeeper : IDisposable
     {
         long accepted = Inspect().Classes.Sum(c => c.Accepted);
         bool wasQuiet = Interlocked.Exchange(ref _accepted, accepted) == accepted;
-        if (!wasQuiet || !_dispatcher.Engine.TryRest())
+        if (!_dispatcher.Engine.TryRest(wasQuiet))
         {
             Wake();
         }

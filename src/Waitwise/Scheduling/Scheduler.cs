@@ -172,8 +172,8 @@ internal sealed class Scheduler<TJob>
         return due;
     }
 
-    /// <summary>Lets go of the memory kept for the next backlog.</summary>
-    public void Trim() => _pool.Clear();
+    /// <summary>Lets go of the memory kept for the next backlog: what was not needed since the last call, or all of it.</summary>
+    public void Trim(bool all) => _pool.Trim(all);
 
     /// <summary>Moves time on to <paramref name="now"/>, or to the latest arrival if a producer read the clock later.</summary>
     public double CatchUp(double now)

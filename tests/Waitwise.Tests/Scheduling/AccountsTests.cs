@@ -58,6 +58,20 @@ public class AccountsTests
     }
 
     [Fact]
+    public void Spare_chunks_shrink_to_what_recent_backlogs_needed()
+    {
+        var pool = new ChunkPool<int>();
+        int SparesAfterBacklog(int chunks)
+        {
+            Enumerable.Range(0, chunks).Select(_ => pool.Rent()).ToList().ForEach(pool.Return);
+            pool.Trim(all: false);
+            return pool.Count;
+        }
+
+        Assert.Equal([100, 100, 3, 0], [SparesAfterBacklog(100), SparesAfterBacklog(100), SparesAfterBacklog(3), SparesAfterBacklog(0)]);
+    }
+
+    [Fact]
     public void Jobs_removed_behind_a_waiting_one_leave_no_chunks_behind()
     {
         var queue = new ClassQueue<int>(new ChunkPool<int>());
