@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Time.Testing;
 using Waitwise;
 
 // A process for tests to signal and kill. It drives a tree that is laid out like sysfs, and its one job waits for a command.
@@ -10,7 +11,7 @@ if (args is not [var mode, var sysfs, var state])
 
 var builder = Host.CreateEmptyApplicationBuilder(null);
 var services = mode == "host" ? builder.Services : new ServiceCollection();
-services.AddWaitwise(options =>
+services.AddSingleton<TimeProvider>(new FakeTimeProvider()).AddWaitwise(options =>
 {
     options.AddClass("work");
     options.Power.Levels.Add(new PowerLevel("only", 1, 1) { Megahertz = 1200 });
@@ -37,14 +38,18 @@ else
 
 static Task RunJobAsync(IServiceProvider services) => services.GetRequiredService<IJobDispatcher>().RunAsync("work", _ =>
 {
+    // Handlers that flush logs or telemetry keep an ending process alive, and its timers go on firing.
+    void Linger(object? sender, EventArgs e) => ((FakeTimeProvider)services.GetRequiredService<TimeProvider>()).Advance(TimeSpan.FromSeconds(5));
     Console.WriteLine("running");
     switch (Console.ReadLine())
     {
         case "crash":
+            AppDomain.CurrentDomain.UnhandledException += Linger;
             new Thread(() => throw new InvalidOperationException("The test asked for a crash.")).Start();
             Thread.Sleep(Timeout.Infinite);
             break;
         case "exit":
+            AppDomain.CurrentDomain.ProcessExit += Linger;
             Environment.Exit(3);
             break;
     }

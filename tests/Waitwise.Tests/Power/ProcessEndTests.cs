@@ -72,7 +72,7 @@ public sealed class ProcessEndTests : IDisposable
     [Theory]
     [InlineData("crash")]
     [InlineData("exit")]
-    public async Task An_unhandled_exception_or_a_sudden_exit_restores(string command)
+    public async Task An_unhandled_exception_or_a_sudden_exit_restores_however_long_the_process_takes_to_end(string command)
     {
         await StartAsync("host");
         await _child.StandardInput.WriteLineAsync(command);

@@ -45,7 +45,7 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
                 _spacing = policies.Max(policy => policy.Latency ?? UnknownLatency);
                 _settling = policies.Max(policy => policy.Latency ?? TimeSpan.Zero);
                 _held.Add(_catchUp = new DispatchClock(time).CreateTimer(CatchUp));
-                _held.Add(new ExitGuard(StepAside, hostStopsOnSignals));
+                _held.Add(new ExitGuard(StepAside, LetGo, hostStopsOnSignals));
                 WriteLocked(_inForce = _frequencies[levels[^1]]);
                 _isDriving = true;
                 Announce(policies, levels);
@@ -110,6 +110,17 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
             {
                 logger.SettingsRestored();
             }
+        }
+    }
+
+    // Timers still fire while a process ends, and one that took the policies again would leave them changed.
+    private void LetGo()
+    {
+        lock (_sync)
+        {
+            var failures = RestoreLocked();
+            _policies = [];
+            Report(failures);
         }
     }
 
