@@ -48,7 +48,12 @@ public sealed class QueueingTests
         await site.HoldWorkerAsync();
         var waiting = await site.QueueAsync("fast", "a");
 
-        site.Clock.Advance(TimeSpan.FromSeconds(2));
+        // A request is counted just before its expiry timer is set, and a timer set after the clock has moved needs it to move again.
+        await Patience.UntilAsync(() =>
+        {
+            site.Clock.Advance(TimeSpan.FromSeconds(2));
+            return site["fast"].Expired == 1;
+        });
 
         var response = await waiting;
         Assert.Equal((HttpStatusCode.ServiceUnavailable, "Try later"), (response.StatusCode, await response.Content.ReadAsStringAsync()));
