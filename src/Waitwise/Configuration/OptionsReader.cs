@@ -13,6 +13,13 @@ internal static class OptionsReader
             options.MissingSection = named.Path;
         }
 
+        // The whole configuration holds every environment variable, and each would be an unknown key.
+        if (section is IConfigurationRoot && section.GetSection("Waitwise").Exists())
+        {
+            options.ReadErrors.Add("AddWaitwise was given the whole configuration; pass its section, as in AddWaitwise(configuration.GetSection(\"Waitwise\")).");
+            section = section.GetSection("Waitwise");
+        }
+
         var root = new SectionReader(section, "", options.ReadErrors);
         options.Policy = root.Choice<PolicyKind>("Policy") ?? options.Policy;
         options.V = root.Number("V") ?? options.V;

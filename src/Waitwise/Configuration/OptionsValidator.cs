@@ -14,10 +14,13 @@ internal sealed class OptionsValidator
         Check("Policy", options.Policy, Enum.IsDefined(options.Policy), $"one of {string.Join(", ", Enum.GetNames<PolicyKind>())}");
         Positive("V", options.V);
         Count("Workers", options.Workers, Limits.Workers);
-        Count("The number of Classes", options.Classes.Count, Limits.Classes);
         if (options is { Classes.Count: 0, MissingSection: { } section })
         {
-            _errors.Add($"The configuration section {Spelling.Quote(section)} is missing or empty.");
+            _errors.Add($"The configuration section {Spelling.Quote(section)} is missing or empty. Check its name, and that appsettings.json is in the host's content root.");
+        }
+        else
+        {
+            Count("The number of Classes", options.Classes.Count, Limits.Classes);
         }
 
         foreach (var (name, jobClass) in options.Classes)

@@ -78,7 +78,8 @@ internal sealed class SectionReader(IConfiguration section, string path, ICollec
     {
         foreach (var child in section.GetChildren().Where(child => !_known.Contains(child.Key, StringComparer.OrdinalIgnoreCase)))
         {
-            errors.Add($"{PathOf(child.Key)} is not a known key; did you mean {Spelling.Nearest(child.Key, _known)}?");
+            string advice = Spelling.Nearest(child.Key, _known) is { } nearest ? $"did you mean {nearest}?" : $"the keys there are {string.Join(", ", _known.Distinct())}.";
+            errors.Add($"{PathOf(child.Key)} is not a known key; {advice}");
         }
     }
 

@@ -26,8 +26,12 @@ internal static class Spelling
     public static string UnknownClass(string name, IEnumerable<string> known) =>
         $"There is no class {Quote(name)}. The classes are {string.Join(", ", known.Select(Quote))}.";
 
-    public static string? Nearest(string word, IEnumerable<string> known) =>
-        known.MinBy(candidate => Distance(word.ToUpperInvariant(), candidate.ToUpperInvariant()));
+    /// <summary>Null if even the nearest differs in more than half its letters, since a wild guess misleads.</summary>
+    public static string? Nearest(string word, IEnumerable<string> known)
+    {
+        double DistanceTo(string candidate) => Distance(word.ToUpperInvariant(), candidate.ToUpperInvariant());
+        return known.Where(candidate => 2 * DistanceTo(candidate) <= Math.Max(word.Length, candidate.Length)).MinBy(DistanceTo);
+    }
 
     // Levenshtein distance, except that one word inside the other counts as a near miss: "Target" for "TargetWait".
     private static double Distance(string a, string b)
