@@ -24,11 +24,15 @@ internal sealed class InputOptions
             // The parser takes whatever it does not know for a file.
             if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && !File.Exists(token.Value)) is { } unknown)
             {
-                result.AddError($"{Spelling.Quote(unknown.Value)} is not a flag of this command; did you mean {Spelling.Nearest(unknown.Value.Split('=')[0], command.Options.Select(o => o.Name))}?");
+                string? nearest = Spelling.Nearest(unknown.Value.Split('=')[0], command.Options.Select(o => o.Name));
+                result.AddError($"{Spelling.Quote(unknown.Value)} is not a flag of this command{(nearest is null ? "." : $"; did you mean {nearest}?")}");
             }
             else if (!manyFiles && result.Tokens.Count > 1)
             {
-                result.AddError($"This command takes one file, but {Spelling.Quote(result.Tokens[1].Value)} is a second. Repeat a flag before each of its values.");
+                string advice = result.Tokens.Any(token => HasJsonName(token.Value))
+                    ? $"A configuration that goes with a trace needs {_config.Name} before it."
+                    : "Repeat a flag before each of its values, and write each without spaces, as in --target preview=50ms.";
+                result.AddError($"This command takes one file, but {Spelling.Quote(result.Tokens[1].Value)} is a second. {advice}");
             }
         });
         command.Arguments.Add(_files);
@@ -64,7 +68,7 @@ internal sealed class InputOptions
             draft.Traffic.Clear();
         }
 
-        _workload.Apply(parsed, draft);
+        _workload.Apply(parsed, draft, isOnlySource: file is null);
         draft.Adjust = _configuration.Read(parsed);
         var traceOptions = _trace.Read(parsed);
         var scenario = _terminal.WithProgress("Reading", _ => draft.Complete(traceOptions, cancellationToken));
@@ -85,10 +89,12 @@ internal sealed class InputOptions
         }
     }
 
+    private static bool HasJsonName(string path) => Path.GetExtension(path).ToUpperInvariant() is ".JSON" or ".JSONC";
+
     // JSON Lines are often saved as .json too. There, each line is a whole object, and a lone one has no sections.
     private static bool IsScenario(string path)
     {
-        if (Path.GetExtension(path).ToUpperInvariant() is not (".JSON" or ".JSONC"))
+        if (!HasJsonName(path))
         {
             return false;
         }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Waitwise.Configuration;
 using Waitwise.Simulation.Scenarios;
 
 namespace Waitwise.Cli.Input;
@@ -17,7 +18,7 @@ internal sealed class WorkloadFlags
 
     public bool DescribesTraffic(ParseResult parsed) => (parsed.GetResult(_rates) ?? parsed.GetResult(_sizes)) is not null;
 
-    public void Apply(ParseResult parsed, ScenarioDraft draft)
+    public void Apply(ParseResult parsed, ScenarioDraft draft, bool isOnlySource)
     {
         draft.Utilization = parsed.GetValue(_utilization) is { } load ? FlagValues.Number(_utilization.Name, load) : draft.Utilization;
         draft.Jobs = parsed.GetValue(_jobs) is { } jobs ? FlagValues.Whole(_jobs.Name, jobs, 1, 1L << 53) : draft.Jobs;
@@ -25,6 +26,12 @@ internal sealed class WorkloadFlags
         FlagValues.Pairs(_rates.Name, parsed.GetValue(_rates), "preview=20", FlagValues.Number).ForEach(rate => TrafficOf(rate.Name).Rate = rate.Value);
         FlagValues.Pairs(_sizes.Name, parsed.GetValue(_sizes), "preview=8ms", FlagValues.Time).ForEach(size => TrafficOf(size.Name).MeanSize = size.Value);
         FlagValues.Pairs(_cvs.Name, parsed.GetValue(_cvs), "preview=0.5", FlagValues.Number).ForEach(cv => TrafficOf(cv.Name).SizeCv = cv.Value);
+
+        // With no file to name keys in, a gap is reported as the flag that fills it.
+        if (isOnlySource && draft.Traffic.FirstOrDefault(entry => entry.Value is { Rate: null } or { MeanSize: null }) is { Key: { } className, Value: var partial })
+        {
+            throw new InputException($"The class {Spelling.Quote(className)} has no {(partial.Rate is null ? _rates : _sizes).Name}; each class needs both {_rates.Name} and {_sizes.Name}.");
+        }
 
         TrafficDraft TrafficOf(string name) => draft.Traffic.TryGetValue(name, out var traffic) ? traffic : draft.Traffic[name] = new TrafficDraft();
     }
