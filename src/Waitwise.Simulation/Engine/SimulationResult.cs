@@ -44,7 +44,8 @@ public sealed class SimulationResult
         Classes.FirstOrDefault(c => string.Equals(c.Name, className, StringComparison.OrdinalIgnoreCase))
         ?? throw new KeyNotFoundException(Spelling.UnknownClass(className, Classes.Select(c => c.Name)));
 
-    /// <summary>Each class's mean wait and target, for the message of a failed test.</summary>
+    /// <summary>Each class's mean wait and target, and any faults, for the message of a failed test.</summary>
     public override string ToString() => string.Join("; ", Classes.Select(c =>
-        $"{c.Name} waited {Duration.Format(c.MeanWait)}" + (c.TargetWait is { } target ? $" (target {Duration.Format(target)})" : "")));
+        $"{c.Name} waited {Duration.Format(c.MeanWait)}" + (c.TargetWait is { } target ? $" (target {Duration.Format(target)})" : ""))
+        .Concat(Faults.Select(fault => $"the {fault.Component} failed and was worked around: {fault.LastException.Message}")));
 }

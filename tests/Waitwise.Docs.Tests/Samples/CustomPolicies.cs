@@ -16,6 +16,8 @@ public sealed class CustomPolicies
 
         var result = Simulation.Simulator.Run(options, Simulation.Workload.FromJobs(jobs), null, TestContext.Current.CancellationToken);
 
+        Assert.Empty(result.Faults);
+
         // The queues are level after two jobs, and the tie goes to the first class.
         Assert.Equal(TimeSpan.FromSeconds(2), result["few"].MeanWait);
     }

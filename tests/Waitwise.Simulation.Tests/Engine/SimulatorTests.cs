@@ -109,6 +109,17 @@ public class SimulatorTests
     public void A_bad_job_is_refused_with_its_cause(double arrival, string className, double size, string cause) =>
         Assert.Contains(cause, Assert.Throws<ArgumentException>(() => Record(Configure(PolicyKind.Fifo, 1), new(1, "a", 1), new(arrival, className, size))).Message);
 
+    [Fact]
+    public void A_result_tells_of_a_policy_that_failed()
+    {
+        var options = Configure(PolicyKind.Fifo, 1);
+        options.CustomPolicy = () => throw new FormatException("No such rule.");
+
+        var (result, _) = Record(options, new TraceJob(0, "a", 1));
+
+        Assert.Equal("a waited 0s (target 1s); the policy failed and was worked around: No such rule.", result.ToString());
+    }
+
     private sealed class Listener(Action<long> hear) : IProgress<long>
     {
         public void Report(long value) => hear(value);
