@@ -46,7 +46,7 @@ public sealed record ClassSnapshot
     /// <summary>The jobs waiting in this process.</summary>
     public int Waiting { get; init; }
 
-    /// <summary>The jobs last seen waiting in a broker.</summary>
+    /// <summary>This node's share of the jobs last seen waiting in a broker. The sum over nodes estimates the whole.</summary>
     public long RemoteBacklog { get; init; }
 
     /// <summary>The jobs running.</summary>

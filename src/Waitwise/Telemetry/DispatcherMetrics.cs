@@ -61,7 +61,7 @@ internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dis
         Amount("waitwise.job.stuck", Jobs, "Running jobs that have ignored their run timeout.", EachClass(c => c.Stuck));
         Amount("waitwise.queue.length", Jobs, "Jobs waiting in this process.", EachClass(c => c.Waiting));
         Amount("waitwise.queue.capacity", Jobs, "The most jobs that may wait.", EachClass(c => c.Capacity));
-        Gauge("waitwise.queue.remote_length", Jobs, "Jobs last seen waiting in a broker.", EachClass(c => c.RemoteBacklog));
+        Gauge("waitwise.queue.remote_length", Jobs, "This node's share of the jobs waiting in a broker.", EachClass(c => c.RemoteBacklog));
         Gauge("waitwise.queue.oldest_age", "s", "How long the next job in line has waited.", EachClass(c => c.OldestAge.TotalSeconds));
     }
 
