@@ -106,6 +106,18 @@ public sealed class SubmissionTests : Fleet
     }
 
     [Fact]
+    public async Task A_server_without_JetStream_is_named_as_the_cause()
+    {
+        await Server.KillAsync();
+        await Server.StartAsync(jetStream: false);
+        var producer = await StartProducerAsync();
+
+        var error = await Assert.ThrowsAnyAsync<NatsException>(() => producer.SubmitAsync([1]));
+
+        Assert.Contains("Start nats-server with -js", error.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_submission_during_an_outage_ends_when_cancelled_or_else_times_out()
     {
         var producer = await StartProducerAsync();

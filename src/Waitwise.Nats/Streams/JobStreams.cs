@@ -182,5 +182,9 @@ internal sealed class JobStreams(INatsJSContext context, StreamNames names, JetS
         {
             return null;
         }
+        catch (NatsNoRespondersException exception)
+        {
+            throw new NatsJSException("JetStream did not answer, so it is probably switched off for this server or account. Start nats-server with -js.", exception);
+        }
     }
 }

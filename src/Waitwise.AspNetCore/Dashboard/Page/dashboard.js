@@ -98,7 +98,7 @@ function showClass(c, index, span) {
     target: c.target === null ? "mean wait" : `mean wait, target ${duration(c.target)}`,
     queue: [
       `${count(c.waiting)} of ${count(c.capacity)}`,
-      c.remote > 0 && `${count(c.remote)} in the broker`,
+      c.remote > 0 && `${count(c.remote)} in the broker for this node`,
       c.waiting > 0 && `oldest ${duration(c.oldest)}`,
     ].filter(Boolean).join(" · "),
     rate: number(rate(sample => sample.classes[index]?.completed ?? 0)),
