@@ -56,8 +56,13 @@ internal static class ContestCommand
         PrintHeader(["Others kept safe", .. Policies.Select(policy => policy.ToString())]);
         foreach (var kind in Enum.GetValues<FloodKind>())
         {
-            var verdicts = Draw(seed, cases, random => FloodCase.Draw(kind, random)).Select(flood => Array.ConvertAll(Policies, flood.IsContainedBy)).ToList();
-            PrintRow([kind.ToString(), .. Policies.Select((_, i) => Share(verdicts.Select(verdict => verdict[i])))]);
+            PrintFloodRow(kind.ToString(), Draw<Converter<PolicyKind, bool>>(seed, cases, random => FloodCase.Draw(kind, random).IsContainedBy));
+        }
+
+        PrintHeader(["Others within target", .. Policies.Select(policy => policy.ToString())]);
+        foreach (var kind in Enum.GetValues<StandingKind>())
+        {
+            PrintFloodRow(kind.ToString(), Draw<Converter<PolicyKind, bool>>(seed, cases, random => StandingCase.Draw(kind, random).IsContainedBy));
         }
 
         PrintHeader(["Power", "Within 5% of targets", "Worst wait / target", "Power / fixed level's"]);
@@ -73,6 +78,12 @@ internal static class ContestCommand
         var results = cases.Select(targetCase => Array.ConvertAll(Policies, targetCase.Play)).ToList();
         var tails = results.Select(r => (Adaptive: TightestP99(r[0]), Strict: TightestP99(r[1]))).Select(p => p.Adaptive == p.Strict ? 1 : p.Adaptive / p.Strict);
         PrintRow([name, .. Policies.Select((_, i) => Share(results.Select(r => r[i].MeetsTargets))), Median(tails)]);
+    }
+
+    private static void PrintFloodRow(string name, IEnumerable<Converter<PolicyKind, bool>> floods)
+    {
+        var verdicts = floods.Select(isContainedBy => Array.ConvertAll(Policies, isContainedBy)).ToList();
+        PrintRow([name, .. Policies.Select((_, i) => Share(verdicts.Select(verdict => verdict[i])))]);
     }
 
     // Each row has a generator of its own, so adding a trace leaves the other rows as they were.

@@ -12,9 +12,12 @@ internal sealed record FloodCase(Traffic Traffic, TimeSpan[] Targets, string Flo
 
     private static readonly (string Name, double Rate, double Size, double Target)[] Usual = [("fast", 15, 0.01, 0.1), ("mid", 5, 0.04, 0.5), ("bulk", 2.5, 0.1, 4)];
 
+    public static (string Name, double Rate, double Size, double Target)[] DrawClasses(Random random) =>
+        Array.ConvertAll(Usual, c => (c.Name, Rate: c.Rate * random.Uniform(0.7, 1.1), Size: c.Size * random.Uniform(0.8, 1.1), Target: c.Target * random.Uniform(0.9, 1.5)));
+
     public static FloodCase Draw(FloodKind kind, Random random)
     {
-        var classes = Array.ConvertAll(Usual, c => (c.Name, Rate: c.Rate * random.Uniform(0.7, 1.1), Size: c.Size * random.Uniform(0.8, 1.1), Target: c.Target * random.Uniform(0.9, 1.5)));
+        var classes = DrawClasses(random);
         double spare = 1 - classes.Sum(c => c.Rate * c.Size);
 
         // No flood's jobs are longer than the last class's, which would block the first beyond the help of any order.
@@ -43,7 +46,7 @@ internal sealed record FloodCase(Traffic Traffic, TimeSpan[] Targets, string Flo
         double MeanWait(string name, double from, double to) => jobs.Where(job => job.ClassName == name && job.Arrival > from && job.Arrival <= to).Average(job => job.Wait);
     }
 
-    private static IEnumerable<TraceJob> Poisson(Random random, string name, double rate, double meanSize, double from, double to)
+    public static IEnumerable<TraceJob> Poisson(Random random, string name, double rate, double meanSize, double from, double to)
     {
         for (double now = from + random.Exponential(1 / rate); now < to; now += random.Exponential(1 / rate))
         {

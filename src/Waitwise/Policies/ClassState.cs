@@ -7,6 +7,7 @@ public sealed class ClassState
 {
     private readonly QueueState _queue;
     private TrafficEstimate _traffic;
+    private StandingQueue _standing;
     private double _arrivalSum;
 
     internal ClassState(QueueState queue, int index, ClassSettings settings)
@@ -74,6 +75,9 @@ public sealed class ClassState
     /// <summary>What the jobs waiting in this process have waited so far, in total.</summary>
     internal double AccruedWait => Math.Max(0, (Queued * _queue.Now) - _arrivalSum);
 
+    /// <summary>Whether its queue has long refilled as fast as it was served.</summary>
+    internal bool HasStandingQueue => _standing.Stands && Waiting > 0;
+
     /// <summary>Work offered per second: λ·E[S].</summary>
     internal double Load => ArrivalRate * MeanSize;
 
@@ -95,6 +99,7 @@ public sealed class ClassState
     {
         // Starting again from zero keeps rounding errors from building up.
         _arrivalSum = --Queued == 0 ? 0 : _arrivalSum - arrival;
+        _standing.JobLeft(Waiting, started);
         FrameWait += wait;
         FrameJobs += started ? 1 : 0;
     }

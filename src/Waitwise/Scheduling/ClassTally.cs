@@ -9,6 +9,9 @@ internal struct ClassTally
     /// <summary>What its jobs would have waited with the workers to themselves, at the fastest level.</summary>
     public double WaitAlone;
 
+    /// <summary>The part of <see cref="Wait"/> that was spent in a standing queue.</summary>
+    public double WaitStanding;
+
     public double RunTime;
     public double Work;
 
@@ -20,6 +23,7 @@ internal struct ClassTally
         Started += other.Started;
         Wait += other.Wait;
         WaitAlone += other.WaitAlone;
+        WaitStanding += other.WaitStanding;
         RunTime += other.RunTime;
         Work += other.Work;
         Blocking += other.Blocking;

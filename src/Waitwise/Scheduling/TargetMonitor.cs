@@ -17,6 +17,9 @@ internal sealed class TargetMonitor(QueueState state)
 
     private const double Saturated = 0.97;
 
+    // Any busy queue stands now and then by chance, but not for this share of its waiting.
+    private const double StandingShare = 0.1;
+
     // When each class would be done with its work so far, had it the workers to itself.
     private readonly double[] _doneAlone = new double[Limits.Classes];
     private readonly ClassTally[] _open = new ClassTally[Limits.Classes];
@@ -38,6 +41,7 @@ internal sealed class TargetMonitor(QueueState state)
 
         ref var tally = ref _open[jobClass.Index];
         tally.Wait += wait;
+        tally.WaitStanding += jobClass.HasStandingQueue ? wait : 0;
         if (started)
         {
             double arrival = state.Now - wait;
@@ -112,7 +116,9 @@ internal sealed class TargetMonitor(QueueState state)
             return MissReason.Budget;
         }
 
-        return demand > Saturated * state.Workers * span ? MissReason.Overload
+        // A flood that is held back by its clients or by a cap saturates the workers long before the window shows it.
+        bool stands = own.WaitStanding > StandingShare * own.Wait;
+        return stands || demand > Saturated * state.Workers * span ? MissReason.Overload
             : alone + blockedByOthers <= target ? MissReason.Conflict
             : alone > blockedByOthers ? MissReason.Overload : MissReason.Blocking;
     }

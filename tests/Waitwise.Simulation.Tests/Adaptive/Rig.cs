@@ -9,6 +9,7 @@ namespace Waitwise.Simulation.Tests.Adaptive;
 internal sealed class Rig
 {
     private readonly Queue<TraceJob> _arrivals;
+    private readonly Dictionary<int, (double Size, double Until)> _closedLoops = [];
     private SimulatedMachine _machine;
 
     public Rig(WaitwiseOptions options, Arrivals arrivals, Dictionary<string, double> actualSpeeds = null)
@@ -30,6 +31,13 @@ internal sealed class Rig
     public static Rig Run(WaitwiseOptions options, Arrivals arrivals, Dictionary<string, double> actualSpeeds = null) =>
         new Rig(options, arrivals, actualSpeeds).RunUntil(double.MaxValue);
 
+    /// <summary>Makes each job of the class that ends before a time bring another, as a client that sends one at a time does.</summary>
+    public Rig Resubmitting(string name, double size, double until)
+    {
+        _closedLoops[Array.FindIndex(Scheduler.State.ClassArray, c => c.Name == name)] = (size, until);
+        return this;
+    }
+
     public Rig RunUntil(double end)
     {
         var state = Scheduler.State;
@@ -37,12 +45,22 @@ internal sealed class Rig
         {
             while (_machine.NextEnd <= now)
             {
-                Scheduler.Finish(_machine.EndNext(), JobOutcome.Completed, now);
+                var ended = _machine.EndNext();
+                Scheduler.Finish(ended, JobOutcome.Completed, now);
+                if (_closedLoops.TryGetValue(ended.ClassIndex, out var loop) && now < loop.Until)
+                {
+                    Scheduler.Enqueue(ended.ClassIndex, loop.Size, now);
+                }
             }
 
             while (_arrivals.TryPeek(out next) && next.Arrival <= now)
             {
                 Admit(_arrivals.Dequeue());
+            }
+
+            while (Scheduler.HasExpiredJob(now))
+            {
+                Scheduler.TryExpire(now, out _);
             }
 
             while (_machine.HasFreeWorker && Scheduler.TryStart(now, out double size, out var job))

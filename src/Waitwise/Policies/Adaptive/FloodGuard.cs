@@ -4,7 +4,8 @@ namespace Waitwise.Policies.Adaptive;
 /// <remarks>
 /// Debt cannot tell the flooded class from its victims, and a long queue cannot tell a flood from a burst that the
 /// target allows for. So a class is judged by the wait that its jobs impose on each other, against all the waiting
-/// that its target allows over the policy's memory.
+/// that its target allows over the policy's memory. A flood whose backlog has stopped growing would take long to show
+/// in that way, and is known by its <see cref="StandingQueue"/>.
 /// </remarks>
 internal sealed class FloodGuard(Ledger ledger)
 {
@@ -23,7 +24,12 @@ internal sealed class FloodGuard(Ledger ledger)
         foreach (var account in ledger.Accounts)
         {
             var jobClass = account.Class;
-            if (account.DrainTime <= jobClass.TargetWait)
+            if (jobClass.HasTarget && jobClass.HasStandingQueue)
+            {
+                // Even within its target, it gains nothing from the others' waiting.
+                (worst, worstExcess) = account.IsSwamped ? (worst, worstExcess) : (account, double.PositiveInfinity);
+            }
+            else if (account.DrainTime <= jobClass.TargetWait)
             {
                 // The last jobs of a flood are few, but old.
                 account.IsSwamped = account.IsSwamped && jobClass.OldestAge > jobClass.TargetWait;

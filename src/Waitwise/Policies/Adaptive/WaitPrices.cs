@@ -19,6 +19,9 @@ internal sealed class WaitPrices(Ledger ledger)
     /// <summary>However much credit a class has, power and penalties may not take its latest waits above this multiple of its target.</summary>
     private const double MostOnCredit = 1.1;
 
+    /// <summary>The share of its target from which a swamped class claims an equal part of the spare time.</summary>
+    private const double NearlyDue = 0.8;
+
     private readonly Terms[] _terms = new Terms[Limits.Classes];
     private TargetPressure _againstPenalties = new(0);
     private double _sharpness;
@@ -35,8 +38,15 @@ internal sealed class WaitPrices(Ledger ledger)
         var jobClass = account.Class;
         if (!IsPriced(account))
         {
+            // A queue may stand and yet be within target. It then leaves the time that it does not need to the other swamped classes.
+            double lateness = jobClass.OldestAge / jobClass.TargetWait;
+            if (account.IsSwamped && lateness < NearlyDue)
+            {
+                return -3 + lateness;
+            }
+
             double served = account.Work > 0 ? account.Work / (account.Work + (ledger.Jobs * ledger.MeanSize)) : 0;
-            return (account.IsSwamped ? -1 : -3) - served;
+            return (account.IsSwamped ? -1 : -4) - served;
         }
 
         ref var terms = ref _terms[jobClass.Index];
