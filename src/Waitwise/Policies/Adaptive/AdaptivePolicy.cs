@@ -34,7 +34,7 @@ internal sealed class AdaptivePolicy : Policy
     {
         _ledger = new Ledger(state);
         _prices = new WaitPrices(_ledger);
-        _floods = new FloodGuard(_ledger);
+        _floods = new FloodGuard(state, _ledger);
         _levels = state.Levels.Length > 1 ? new LevelChooser(state, _ledger, _prices) : null;
     }
 

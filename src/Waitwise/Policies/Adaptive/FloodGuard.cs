@@ -7,7 +7,7 @@ namespace Waitwise.Policies.Adaptive;
 /// that its target allows over the policy's memory. A flood whose backlog has stopped growing would take long to show
 /// in that way, and is known by its <see cref="StandingQueue"/>.
 /// </remarks>
-internal sealed class FloodGuard(Ledger ledger)
+internal sealed class FloodGuard(QueueState state, Ledger ledger)
 {
     /// <summary>The allowances that a class may use up by itself, while its share of the arrivals and its sizes are as usual.</summary>
     private const double Tolerance = 3;
@@ -24,7 +24,7 @@ internal sealed class FloodGuard(Ledger ledger)
         foreach (var account in ledger.Accounts)
         {
             var jobClass = account.Class;
-            if (jobClass.HasTarget && jobClass.HasStandingQueue)
+            if (Saturates(account))
             {
                 // Even within its target, it gains nothing from the others' waiting.
                 (worst, worstExcess) = account.IsSwamped ? (worst, worstExcess) : (account, double.PositiveInfinity);
@@ -51,6 +51,11 @@ internal sealed class FloodGuard(Ledger ledger)
             }
         }
     }
+
+    // Below the fastest level it may be the choice of level that holds a queue still, which is no flood unless no level would do.
+    private bool Saturates(ClassAccount account) =>
+        account.Class is { HasStandingQueue: true, HasTarget: true }
+        && (account.IsSwamped || state.Level == state.Levels.Length - 1 || account.DrainTime > account.Class.TargetWait);
 
     // A class whose waiting is nearly all the work of others costs them little when served first, however late it is.
     private static bool IsSuspect(ClassAccount account) =>
