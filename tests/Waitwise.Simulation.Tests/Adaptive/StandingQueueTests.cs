@@ -62,6 +62,17 @@ public sealed class StandingQueueTests
         Assert.Equal(FirstInOrder, rig.MeanWait("preview", from: start + 15), tolerance: 0.002);
     }
 
+    [Theory]
+    [InlineData(null)]
+    [InlineData(20.0)]
+    public void Clients_are_contained_with_levels_and_under_a_budget(double? watts)
+    {
+        var options = Options().WithCubicLevels().With(o => o.Power.BudgetWatts = watts);
+        var rig = new Rig(options, Previews(Lasts).Dump("archive", 200, Size, 0)).Resubmitting("archive", Size, Lasts).RunUntil(Lasts);
+
+        Assert.InRange(rig.MeanWait("preview", from: 10), 0, 1.1 * FirstInOrder);
+    }
+
     [Fact]
     public void A_class_with_room_for_one_job_is_not_taken_for_a_flood()
     {
