@@ -98,11 +98,13 @@ internal sealed class DispatchEngine : IDisposable
     /// Whether the worker's last job may have caused an arrival. If not, and the worker looked within the last few microseconds,
     /// it picks among the jobs it knows of: one that arrived since is simply taken to have come just after the pick.
     /// </param>
-    public Turn Next(Worker worker, bool mustLook)
+    /// <param name="completed">The ticket of the job that this finished, for the worker to end.</param>
+    public Turn Next(Worker worker, bool mustLook, out Ticket? completed)
     {
         double now = Clock.Now;
         lock (_sync)
         {
+            completed = worker.IsBusy ? worker.Job.Ticket : null;
             if (worker.IsBusy)
             {
                 FinishLocked(worker, JobOutcome.Completed, now);

@@ -56,13 +56,14 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
         bool mustLook = true;
         while (true)
         {
-            var turn = engine.Next(this, mustLook);
+            var turn = engine.Next(this, mustLook, out var completed);
+            completed?.End(JobOutcome.Completed, exception: null);
             mustLook = true;
             switch (turn)
             {
                 case Turn.Run:
                     _level = levels?.Apply(engine, Started.Level) ?? _level;
-                    var running = Job.Ticket is not null || _outcomes.IsObserved || double.IsFinite(Class.RunTimeout) ? RunFollowedAsync() : RunPlain();
+                    var running = RunJob();
                     ExecutionContext.Restore(_clean);
                     if (running.IsCompleted && !_courtesy.ShouldYield(Started.Start))
                     {
@@ -70,7 +71,7 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
                     }
                     else if (running.IsCompleted)
                     {
-                        engine.Finish(this, JobOutcome.Completed);
+                        engine.Finish(this, JobOutcome.Completed)?.Job.Ticket?.End(JobOutcome.Completed, exception: null);
                         bool wasReusable = IsScopeReusable;
                         await Task.Yield();
                         IsScopeReusable = wasReusable;
@@ -104,52 +105,42 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
         }
     }
 
-    /// <summary>The common case: nobody follows the job, so if it completes at once the next turn does all its accounts.</summary>
-    private Task RunPlain()
-    {
-        EnterCleanScope();
-        var running = Invoke(abort);
-        if (!running.IsCompletedSuccessfully)
-        {
-            return FinishAsync(running, span: null, limit: null, abort);
-        }
-
-        running.GetAwaiter().GetResult();
-        _scope.IsActive = false;
-        return Task.CompletedTask;
-    }
-
-    private Task RunFollowedAsync()
+    private Task RunJob()
     {
         var ticket = Job.Ticket;
         var caller = ticket is { TokenCancelsJob: true } ? ticket.Token : default;
         var limit = caller.CanBeCanceled || double.IsFinite(Class.RunTimeout) ? new RunLimit(Class.RunTimeout, engine.Clock, _outcomes.Faults, caller, abort) : null;
-        if (ticket?.Context is { } context && context != _clean)
+        EnterScope(ticket?.Context ?? _clean);
+        bool isObserved = _outcomes.IsObserved;
+        var span = isObserved ? _outcomes.Telemetry.StartSpan(Class.Name, Started.Wait, engine.Settings.Levels[_level], ticket?.Origin) : null;
+        var token = limit?.Token ?? abort;
+        var running = Invoke(token);
+        if (isObserved || !running.IsCompletedSuccessfully)
         {
-            ExecutionContext.Restore(context);
-            _scope = new JobScope(this) { IsActive = true };
-            IsScopeReusable = false;
+            return FinishAsync(running, span, limit, token);
+        }
+
+        // The common case: the job completed at once and nobody listens, so the next turn does its accounts.
+        running.GetAwaiter().GetResult();
+        _scope.IsActive = false;
+        limit?.Dispose();
+        return Task.CompletedTask;
+    }
+
+    private void EnterScope(ExecutionContext context)
+    {
+        if (context == _clean && IsScopeReusable)
+        {
+            ExecutionContext.Restore(_marked);
         }
         else
         {
-            EnterCleanScope();
-        }
-
-        var span = _outcomes.Telemetry.StartSpan(Class.Name, Started.Wait, engine.Settings.Levels[_level], ticket?.Origin);
-        var token = limit?.Token ?? abort;
-        return FinishAsync(Invoke(token), span, limit, token);
-    }
-
-    private void EnterCleanScope()
-    {
-        if (!IsScopeReusable)
-        {
+            ExecutionContext.Restore(context);
             _scope = new JobScope(this);
-            _marked = ExecutionContext.Capture()!;
-            IsScopeReusable = true;
+            _marked = context == _clean ? ExecutionContext.Capture()! : _clean;
+            IsScopeReusable = context == _clean;
         }
 
-        ExecutionContext.Restore(_marked);
         _scope.IsActive = true;
     }
 
