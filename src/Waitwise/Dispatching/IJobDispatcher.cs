@@ -45,7 +45,7 @@ public interface IJobDispatcher
     /// <inheritdoc cref="EnqueueAsync(string, Func{CancellationToken, ValueTask}, CancellationToken)"/>
     ValueTask EnqueueAsync(string className, Func<CancellationToken, Task> work, CancellationToken cancellationToken = default);
 
-    /// <summary>Leaves a job in its class if there is room, without waiting or allocating. The job starts with no <see cref="AsyncLocal{T}"/> values.</summary>
+    /// <summary>Leaves a job in its class if there is room, without waiting and, in steady state, without allocating. The job starts with no <see cref="AsyncLocal{T}"/> values.</summary>
     /// <typeparam name="TState">What the job needs, so that it can be a static lambda.</typeparam>
     /// <param name="className">The job's class.</param>
     /// <param name="state">Passed to the job, and to the callbacks if it fails or is handed back.</param>
