@@ -151,6 +151,13 @@ internal sealed class DispatchEngine : IDisposable
 
             var (job, started) = (worker.Job, worker.Started);
             double size = FinishLocked(worker, outcome, now);
+
+            // The worker's next turn comes later, and a job that arrives before it must not prolong this busy period.
+            if (_scheduler.State.IsIdle && !_intake.HasArrivalsUnderEngine)
+            {
+                _scheduler.EndFrameIfIdle();
+            }
+
             return new JobReport(job, worker.Class.Name, outcome, started.Arrival, started.Wait, _scheduler.State.Now - started.Start, size);
         }
     }
@@ -307,7 +314,7 @@ internal sealed class DispatchEngine : IDisposable
     /// <summary>Lets go of spare memory. After a quiet spell, with nothing running or waiting, also asks to be told when a job next starts.</summary>
     public bool TryRest(bool wasQuiet) => WithScheduler(scheduler =>
     {
-        _isAtRest = wasQuiet && scheduler.State is { BusyWorkers: 0, WaitingClasses: 0 };
+        _isAtRest = wasQuiet && scheduler.State.IsIdle;
         scheduler.Trim(all: _isAtRest);
         return _isAtRest;
     });
@@ -374,17 +381,4 @@ internal sealed class DispatchEngine : IDisposable
 
     private JobReport Report(in ShedJob<Job> shed, JobOutcome outcome) =>
         new(shed.Job, _intake.Lanes[shed.ClassIndex].Name, outcome, shed.Arrival, shed.Wait, RunTime: null, Size: 0);
-}
-
-/// <summary>What a worker should do next.</summary>
-internal enum Turn
-{
-    Run,
-    Retry,
-
-    /// <summary>Producers are streaming jobs: let a batch gather, or the worker would chase them and slow both sides.</summary>
-    Pause,
-    Expire,
-    Sleep,
-    Exit,
 }

@@ -23,6 +23,8 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
 
     public Lane[] Lanes { get; private set; } = [];
 
+    public bool HasArrivalsUnderEngine => !_ring.IsEmpty;
+
     /// <summary>Whether this thread has submitted a job since it last asked.</summary>
     public static bool TakeThreadHasSubmitted()
     {

@@ -66,6 +66,9 @@ public sealed class QueueState
 
     internal int BusyWorkers { get; set; }
 
+    /// <summary>Whether no job runs or waits in this process.</summary>
+    internal bool IsIdle => BusyWorkers == 0 && WaitingClasses == 0;
+
     /// <summary>The declared speed of the level in force.</summary>
     internal double Speed { get; private set; }
 

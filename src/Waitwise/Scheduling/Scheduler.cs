@@ -97,11 +97,7 @@ internal sealed class Scheduler<TJob>
         ulong eligible = state.WaitingClasses & ~_cappedClasses;
         if (eligible == 0)
         {
-            if (_inFrame && state.BusyWorkers == 0)
-            {
-                EndFrame();
-            }
-
+            EndFrameIfIdle();
             (job, started) = (default!, default);
             return false;
         }
@@ -143,6 +139,15 @@ internal sealed class Scheduler<TJob>
         Monitor.JobFinished(jobClass, size, state.Now - job.Start);
         Policy.JobFinished(jobClass, size, state.Now - job.Start);
         return size;
+    }
+
+    /// <summary>Ends the busy period if no job waits or runs, for a driver that does not call <see cref="TryStart"/> at the instant a job finishes.</summary>
+    public void EndFrameIfIdle()
+    {
+        if (_inFrame && State.IsIdle)
+        {
+            EndFrame();
+        }
     }
 
     /// <summary>Records that a level is now in force.</summary>

@@ -140,6 +140,23 @@ public class RunningTests
     }
 
     [Fact]
+    public async Task A_busy_period_ends_with_its_last_job_even_if_another_arrives_before_the_worker_is_back()
+    {
+        var next = new Gate();
+        Rig? rig = null;
+        rig = await Rig.StartAsync(options => options.OnJobFailed = _ => rig!.Jobs.TryEnqueue("fast", next, (gate, token) => gate.RunAsync(token)));
+        await using (rig)
+        {
+            // The callback runs on the worker, after the failed job has ended and before the next turn.
+            rig.Jobs.TryEnqueue("fast", 0, (_, _) => ValueTask.FromException(new IOException()));
+            await next.Started;
+
+            Assert.Equal(2, rig.Jobs.GetSnapshot().Frames);
+            await next.OpenAsync();
+        }
+    }
+
+    [Fact]
     public async Task A_level_is_applied_before_the_job_that_needs_it_and_only_on_a_change()
     {
         List<string> events = [];
