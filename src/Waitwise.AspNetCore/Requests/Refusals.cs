@@ -5,14 +5,13 @@ using Microsoft.Extensions.Logging;
 namespace Waitwise.AspNetCore.Requests;
 
 /// <summary>Answers the requests that could not run. It writes no body, which leaves that to the host's status code pages.</summary>
-internal sealed partial class Refusals(IJobDispatcher dispatcher, TimeProvider time, ILoggerFactory loggers)
+internal sealed partial class Refusals(IJobDispatcher dispatcher, TimeProvider time, ILogger logger)
 {
     private const int LongestRetryAfter = 60;
 
     // Refusals come in floods, and a snapshot for each would take the dispatcher's lock when it is busiest.
     private static readonly TimeSpan ReadingLifetime = TimeSpan.FromSeconds(1);
 
-    private readonly ILogger _logger = loggers.CreateLogger("Waitwise.AspNetCore");
     private volatile Reading? _reading;
 
     public void Unavailable(HttpContext context, string className, string cause)
@@ -25,13 +24,13 @@ internal sealed partial class Refusals(IJobDispatcher dispatcher, TimeProvider t
 
         context.Response.StatusCode = StatusCodes.Status503ServiceUnavailable;
         context.Response.Headers.RetryAfter = SecondsToRetry(className).ToString(CultureInfo.InvariantCulture);
-        RequestRefused(_logger, className, cause);
+        RequestRefused(logger, className, cause);
     }
 
     public void TimedOut(HttpContext context, string className)
     {
         context.Response.StatusCode = StatusCodes.Status504GatewayTimeout;
-        RequestTimedOut(_logger, className);
+        RequestTimedOut(logger, className);
     }
 
     [LoggerMessage(110, LogLevel.Debug, "A request of class {ClassName} got 503 because {Cause}.")]

@@ -25,7 +25,9 @@ public static class WaitwiseRequestExtensions
         ArgumentNullException.ThrowIfNull(classify);
         var services = app.ApplicationServices;
         var dispatcher = services.GetDispatcher(nameof(UseWaitwise));
-        var refusals = new Refusals(dispatcher, services.GetRequiredService<TimeProvider>(), services.GetRequiredService<ILoggerFactory>());
+        var logger = services.GetRequiredService<ILoggerFactory>().CreateLogger("Waitwise.AspNetCore");
+        var refusals = new Refusals(dispatcher, services.GetRequiredService<TimeProvider>(), logger);
+        MarkCheck.RunWhenStarted(services, dispatcher, logger);
         return app.Use(next => new SchedulingMiddleware(next, dispatcher, classify, refusals).InvokeAsync);
     }
 

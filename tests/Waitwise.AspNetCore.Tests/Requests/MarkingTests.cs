@@ -52,6 +52,23 @@ public sealed class MarkingTests
     }
 
     [Fact]
+    public async Task An_endpoint_with_an_unknown_class_is_reported_before_any_request()
+    {
+        await using var site = await Site.StartAsync(app =>
+        {
+            app.UseWaitwise();
+            var group = app.MapGroup("/reports").WithJobClass("fsat");
+            group.MapGet("/daily", Site.CurrentClass);
+            group.MapGet("/weekly", Site.CurrentClass).WithJobClass("SLOW");
+            group.MapGet("/status", Site.CurrentClass).WithoutJobClass();
+        });
+
+        string message = Assert.Single(site.Errors).Message;
+        Assert.Contains("/reports/daily", message, StringComparison.Ordinal);
+        Assert.Contains("There is no class 'fsat'. The classes are 'fast', 'slow'.", message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task A_host_without_a_dispatcher_is_told_what_to_call()
     {
         await using var app = WebApplication.CreateSlimBuilder().Build();
