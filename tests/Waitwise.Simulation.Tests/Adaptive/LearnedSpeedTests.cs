@@ -6,6 +6,9 @@ public sealed class LearnedSpeedTests
 {
     private static readonly PowerLevel[] Levels = [new("low", 1, 10), new("mid", 1.5, 30), new("high", 2, 80)];
 
+    // Steps of 5%, at the square of the speed.
+    private static readonly PowerLevel[] FineLevels = [.. Enumerable.Range(0, 9).Select(i => new PowerLevel($"step {i}", Math.Pow(1.05, i), Math.Pow(1.05, 2 * i)))];
+
     [Theory]
     [InlineData(0.7, 1.05, 1.4)]
     [InlineData(1.3, 1.95, 2.6)]
@@ -47,6 +50,53 @@ public sealed class LearnedSpeedTests
         var rig = Rig.Run(options, new Arrivals().Poisson("a", 1, 0.3, 200_000), new() { ["upper"] = 0.92 });
 
         Assert.InRange(rig.ShareAt("lower", from: 150_000), 0.9, 1);
+    }
+
+    [Fact]
+    public void Finds_out_a_run_of_small_steps_together_and_long_before_any_one_of_them()
+    {
+        var rig = Rig.Run(Targets(("a", 0.001)).WithLevels(FineLevels), new Arrivals().Poisson("a", 1, 0.3, 80_000), FineLevels.ToDictionary(level => level.Name, _ => 1.0));
+
+        Assert.InRange(rig.Started.Where(job => job.Arrival > 60_000).Average(job => job.Level.Watts), 0, FineLevels[^1].Watts * 0.6);
+    }
+
+    [Fact]
+    public void Keeps_a_run_of_small_steps_that_bring_half_of_what_they_claim_when_the_target_needs_it()
+    {
+        var rig = Rig.Run(Targets(("a", 0.001)).WithLevels(FineLevels), new Arrivals().Poisson("a", 1, 0.3, 40_000), FineLevels.ToDictionary(level => level.Name, level => Math.Sqrt(level.Speed)));
+
+        Assert.InRange(rig.ShareAt(FineLevels[^1].Name, from: 20_000), 0.9, 1);
+    }
+
+    [Fact]
+    public void Returns_to_a_run_of_small_steps_that_has_become_useful_again()
+    {
+        var arrivals = new Arrivals().Poisson("a", 1, 0.3, 30_000, sameSize: true);
+        var rig = new Rig(Targets(("a", 0.001)).WithLevels(FineLevels), arrivals, FineLevels.ToDictionary(level => level.Name, _ => 1.0)).RunUntil(4000);
+        Assert.InRange(rig.ShareAt(FineLevels[^1].Name, from: 3000), 0, 0.1);
+
+        rig.RestoreDeclaredSpeeds();
+
+        Assert.InRange(rig.RunUntil(30_000).ShareAt(FineLevels[^1].Name, from: 25_000), 0.9, 1);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Does_not_stay_overloaded_at_a_slow_level_when_the_jobs_start_to_gain_from_speed(bool hasSmallSteps)
+    {
+        // Any level serves the first jobs at a load of 0.8. The later ones overload the slowest level by a sixth or more.
+        var levels = hasSmallSteps ? FineLevels : Levels;
+        double top = levels[^1].Speed;
+        var arrivals = new Arrivals().Poisson("a", 1, 0.8 * top, 170_000);
+        var rig = new Rig(Targets(("a", 3)).WithLevels(levels), arrivals, levels.ToDictionary(level => level.Name, _ => top)).RunUntil(150_000);
+        Assert.InRange(rig.ShareAt(levels[^1].Name, from: 140_000), 0, 0.2);
+
+        rig.RestoreDeclaredSpeeds();
+        rig.RunUntil(double.MaxValue);
+
+        // At the top level, M/M/1 gives a mean wait of 3.2.
+        Assert.InRange(rig.MeanWait("a", from: 158_000), 0, 2 * 3.2);
     }
 
     [Fact]

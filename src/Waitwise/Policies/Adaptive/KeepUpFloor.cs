@@ -17,7 +17,8 @@ internal sealed class KeepUpFloor(QueueState state)
 
     public void QueueEmptied() => _hasEmptied = true;
 
-    public void Review(in ReviewPeriod period, int topRung)
+    /// <summary>Returns true when it has just found that not even the top rung keeps up.</summary>
+    public bool Review(in ReviewPeriod period, int topRung)
     {
         _jobs += period.Jobs;
         if (_jobs >= JobsPerStep)
@@ -32,6 +33,8 @@ internal sealed class KeepUpFloor(QueueState state)
             (_jobs, _backlog, _hasEmptied) = (0, backlog, false);
         }
 
-        Rung = Math.Clamp(Rung, 0, topRung);
+        int wanted = Rung;
+        Rung = Math.Clamp(wanted, 0, topRung);
+        return wanted > topRung;
     }
 }

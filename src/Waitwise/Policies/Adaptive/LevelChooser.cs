@@ -79,7 +79,11 @@ internal sealed class LevelChooser
 
         _prices.PriceJobs();
         _load.Review(_state, _ledger, period);
-        _keepUp.Review(period, _ladder.TopRung);
+        if (_keepUp.Review(period, _ladder.TopRung))
+        {
+            _trials.DoubtAbove(_ladder[_ladder.TopRung]);
+        }
+
         _smoothing = _load.SecondsPerJob > 0 ? 1 / (1 + (_state.Settings.MinDwell / _load.SecondsPerJob)) : 1;
         _dwellRung = LowestRungSafeForADwell();
         _budgetWorth = Worth(_savings.Review(period, _load.SecondsPerJob));

@@ -1,7 +1,7 @@
 namespace Waitwise.Policies.Adaptive;
 
-/// <summary>How much faster a level is than the one below it: as declared, until trials show otherwise.</summary>
-internal sealed class SpeedStep(double declaredGain)
+/// <summary>How much faster a level is than a slower one: as declared, until trials show otherwise.</summary>
+internal sealed class SpeedStep(int lower, int upper, double declaredGain)
 {
     private const double LeastTrials = 32;
     private const double LeastMemory = 256;
@@ -10,21 +10,37 @@ internal sealed class SpeedStep(double declaredGain)
     /// <summary>The trials have settled once the declared gain is this many standard errors, which is enough to prove that it is absent.</summary>
     private const double Resolution = 6;
 
+    /// <summary>A gain that replaces the table's is measured to this share, so that no useful one passes for none.</summary>
+    private const double MeasuredError = 0.02;
+
     /// <summary>Standard errors by which the trials must contradict the table.</summary>
     private const double Proof = 3.5;
 
-    /// <summary>A measured gain is none unless it is above this share, and above two standard errors.</summary>
+    /// <summary>A measured gain may be none if it is below this share, or within two standard errors of none.</summary>
     private const double LeastGain = 0.01;
+
+    /// <summary>It must also be two standard errors below this <see cref="Yield"/>, since a level that is ruled out gets few trials to clear it.</summary>
+    private const double MostYieldOfNone = 0.4;
 
     private double? _measuredGain;
     private bool _isSettled;
     private Sample _lower;
     private Sample _upper;
 
+    public int Lower => lower;
+
+    public int Upper => upper;
+
+    /// <summary>Whether there are other levels between the two.</summary>
+    public bool IsStride => upper - lower > 1;
+
     /// <summary>The upper level's speed divided by the lower's.</summary>
     public double Gain => _measuredGain ?? declaredGain;
 
     public bool IsMeasured => _measuredGain is not null;
+
+    /// <summary>The power to which the declared gain must be raised to give <see cref="Gain"/>: 1 if the table is right, and 0 if the step brings nothing.</summary>
+    public double Yield => Math.Log(Gain) / Math.Log(declaredGain);
 
     /// <summary>The share of jobs to give to trials: enough to lose 1% of capacity at most, and an eighth of that once settled.</summary>
     public double TrialShare => Math.Min(1.0 / 8, 0.02 / Math.Abs(Gain - 1)) / (_isSettled ? 8 : 1);
@@ -33,6 +49,19 @@ internal sealed class SpeedStep(double declaredGain)
     public bool Add(bool atUpperLevel, int jobs, double pace)
     {
         (atUpperLevel ? ref _upper : ref _lower).Add(jobs, jobs * pace, _isSettled ? 0 : 1);
+        return Judge();
+    }
+
+    /// <summary>Halves the weight of the trials so far, so that new ones soon decide. Returns whether <see cref="Gain"/> may have changed.</summary>
+    public bool Doubt()
+    {
+        _lower.Halve();
+        _upper.Halve();
+        return Judge();
+    }
+
+    private bool Judge()
+    {
         if (Math.Min(_lower.Count, _upper.Count) < LeastTrials || _lower.Mean <= 0 || _upper.Mean <= 0)
         {
             return false;
@@ -40,12 +69,14 @@ internal sealed class SpeedStep(double declaredGain)
 
         double gain = _lower.Mean / _upper.Mean;
         double error = Math.Sqrt(_lower.SquaredRelativeError + _upper.SquaredRelativeError);
-        _isSettled = _lower.Count >= MostMemory || (_lower.Count >= LeastMemory && Resolution * error <= Math.Log(declaredGain));
+        bool isPrecise = Resolution * error <= Math.Log(declaredGain) && (!IsMeasured || error <= MeasuredError);
+        _isSettled = _lower.Count >= MostMemory || (_lower.Count >= LeastMemory && isPrecise);
 
         // The gap between the two thresholds keeps a borderline step from flipping with every trial.
         bool wasMeasured = IsMeasured;
         bool differs = Math.Abs(Math.Log(gain / declaredGain)) > LeastGain + ((wasMeasured ? 1 : Proof) * error);
-        _measuredGain = !differs ? null : gain - 1 > Math.Max(LeastGain, 2 * error) ? gain : 1;
+        bool isNone = gain - 1 <= Math.Max(LeastGain, 2 * error) && Math.Log(gain) + (2 * error) <= MostYieldOfNone * Math.Log(declaredGain);
+        _measuredGain = !differs ? null : isNone ? 1 : Math.Max(gain, 1 + error);
         return differs || wasMeasured;
     }
 
@@ -64,6 +95,8 @@ internal sealed class SpeedStep(double declaredGain)
 
         public readonly double SquaredRelativeError =>
             Math.Max(0, _timeSquared - (2 * Mean * _timeByJobs) + (Mean * Mean * _jobsSquared)) / (_time * _time * Count);
+
+        public void Halve() => Count = Math.Max(Count / 2, Math.Min(Count, LeastTrials));
 
         /// <summary>While the count stands still, each trial displaces some of the past.</summary>
         public void Add(double jobs, double time, int growth)
