@@ -1,3 +1,7 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Time.Testing;
+using NATS.Client.Core;
+
 namespace Waitwise.Nats.Tests;
 
 public sealed class LeaseTests : Fleet
@@ -53,5 +57,43 @@ public sealed class LeaseTests : Fleet
         await EmptyAsync();
 
         Assert.Equal([1, 2], node.Ids);
+    }
+
+    [Fact]
+    public async Task A_lease_is_renewed_while_the_broker_refuses_every_request_for_more_jobs()
+    {
+        var time = new FakeTimeProvider();
+        var node = await StartAsync(new() { Handle = new Gate().PassAsync, More = (waitwise, _) => waitwise.Services.AddSingleton<TimeProvider>(time) });
+        await node.SubmitAsync([1]);
+        await Eventually.True(() => !node.Started.IsEmpty);
+        await Broker.CreateOrUpdateConsumerAsync(Stream, (await ConsumerAsync()).Config with { MaxExpires = TimeSpan.FromSeconds(1) });
+        await Eventually.TrueAsTimePasses(time, () => node.Logged(300).Any(record => record.Exception.Message.Contains("409", StringComparison.Ordinal)));
+
+        var words = await OverhearAsync();
+
+        await Eventually.TrueAsTimePasses(time, () => HasRenewal(words));
+    }
+
+    [Fact]
+    public async Task Leases_follow_an_acknowledgement_wait_that_was_shortened_on_the_broker()
+    {
+        var node = await StartAsync(new() { Handle = new Gate().PassAsync });
+        await ListeningAsync();
+        var words = await OverhearAsync();
+
+        // At the wait that the node started with, the first renewal would come after this test has lost patience.
+        await Broker.CreateOrUpdateConsumerAsync(Stream, (await ConsumerAsync()).Config with { AckWait = TimeSpan.FromSeconds(2) });
+        await node.SubmitAsync([1]);
+
+        await Eventually.True(() => HasRenewal(words));
+    }
+
+    private static bool HasRenewal(INatsSub<string> words) => words.Msgs.TryRead(out var word) && word.Data == "+WPI";
+
+    private async Task<INatsSub<string>> OverhearAsync()
+    {
+        var words = Own(await Broker.Connection.SubscribeCoreAsync<string>("$JS.ACK.>"));
+        await Broker.Connection.PingAsync();
+        return words;
     }
 }

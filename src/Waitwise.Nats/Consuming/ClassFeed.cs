@@ -25,7 +25,7 @@ internal sealed class ClassFeed : IDisposable
         _node = node;
         Lane = lane;
         _puller = new Puller(node, lane, _closing.Token);
-        _gauge = new ClassGauge(node, lane, _puller.Prefetch, _closing.Token);
+        _gauge = new ClassGauge(node, lane, _puller.Prefetch, SetAckWait, _closing.Token);
         _settlement = new Settlement(node, lane.Name, _leases, _disposed.Token);
         _subscription = new FeedSubscription(node, this, _puller, _gauge, _closing.Token, _disposed.Token);
         _renewals = new PeriodicTimer(Timeout.InfiniteTimeSpan, node.Engine.Clock.Provider);
@@ -41,7 +41,15 @@ internal sealed class ClassFeed : IDisposable
     }
 
     /// <summary>Leases follow the consumer's own setting, which an operator may have changed.</summary>
-    public void SetAckWait(TimeSpan ackWait) => _renewals.Period = TimeSpan.FromMilliseconds(Math.Max(1, ackWait.TotalMilliseconds / RenewalsPerAckWait));
+    public void SetAckWait(TimeSpan ackWait)
+    {
+        // Setting the period restarts it, and doing that at every retry would put the renewals off for good.
+        var period = TimeSpan.FromMilliseconds(Math.Max(1, ackWait.TotalMilliseconds / RenewalsPerAckWait));
+        if (period != _renewals.Period)
+        {
+            _renewals.Period = period;
+        }
+    }
 
     public async ValueTask TakeAsync(Lease lease)
     {

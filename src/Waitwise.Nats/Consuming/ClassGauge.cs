@@ -5,7 +5,7 @@ using Waitwise.Dispatching;
 namespace Waitwise.Nats.Consuming;
 
 /// <summary>Measures the part of a class that is in the broker: how long a job waited there, and how many still do.</summary>
-internal sealed class ClassGauge(Node node, Lane lane, int prefetch, CancellationToken closing)
+internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Action<TimeSpan> sawAckWait, CancellationToken closing)
 {
     private readonly Lock _sync = new();
     private readonly BrokerClock _clock = new();
@@ -103,5 +103,10 @@ internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Cancellatio
         }
     }
 
-    private Task<ConsumerInfo> DescribeAsync() => node.Streams.DescribeConsumerAsync(lane.Name, closing);
+    private async Task<ConsumerInfo> DescribeAsync()
+    {
+        var consumer = await node.Streams.DescribeConsumerAsync(lane.Name, closing).ConfigureAwait(false);
+        sawAckWait(consumer.Config.AckWait);
+        return consumer;
+    }
 }

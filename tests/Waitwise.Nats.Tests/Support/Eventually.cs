@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using Microsoft.Extensions.Time.Testing;
 
 namespace Waitwise.Nats.Tests.Support;
 
@@ -10,6 +11,15 @@ internal static class Eventually
 
     public static Task True(Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "") =>
         True(() => Task.FromResult(condition()), text);
+
+    /// <summary>Moves a node's clock on by a second before each look.</summary>
+    public static Task TrueAsTimePasses(FakeTimeProvider time, Func<bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "") => True(
+        () =>
+        {
+            time.Advance(TimeSpan.FromSeconds(1));
+            return condition();
+        },
+        text);
 
     public static async Task True(Func<Task<bool>> condition, [CallerArgumentExpression(nameof(condition))] string text = "")
     {

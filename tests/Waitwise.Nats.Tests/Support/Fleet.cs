@@ -59,6 +59,10 @@ public abstract class Fleet : IAsyncLifetime
 
     protected Task EmptyAsync() => Eventually.True(async () => await CountAsync() == 0);
 
+    /// <summary>Waits until both classes have a request for jobs open.</summary>
+    protected Task ListeningAsync() => Eventually.True(async () =>
+        await Broker.ListStreamNamesAsync().ContainsAsync(Stream) && await Broker.ListConsumersAsync(Stream).CountAsync(consumer => consumer.Info.NumWaiting > 0) == 2);
+
     protected async Task<ConsumerInfo> ConsumerAsync(string name = "fast") => (await Broker.GetConsumerAsync(Stream, name)).Info;
 
     /// <summary>Stores a message as another program would.</summary>
