@@ -33,10 +33,14 @@ internal sealed class ClassFeed : IDisposable
 
     public Lane Lane { get; }
 
+    /// <inheritdoc cref="FeedSubscription.Outage"/>
+    public Exception? Outage => _subscription.Outage;
+
     public static ClassFeed Start(Node node, Lane lane)
     {
         var feed = new ClassFeed(node, lane);
-        _ = DispatchClock.Detached(() => Task.Run(() => Task.WhenAll(feed._subscription.RunAsync(), feed.RenewAsync())));
+        var outages = new OutageLog(node, feed, feed._closing.Token);
+        _ = DispatchClock.Detached(() => Task.Run(() => Task.WhenAll(feed._subscription.RunAsync(), feed.RenewAsync(), outages.RunAsync())));
         return feed;
     }
 

@@ -6,35 +6,43 @@ namespace Waitwise.Nats.Consuming;
 /// <summary>Keeps a feed's deliveries coming, through outages and a deleted consumer, until the feed closes.</summary>
 internal sealed class FeedSubscription(Node node, ClassFeed feed, Puller puller, ClassGauge gauge, CancellationToken closing, CancellationToken disposed)
 {
-    private const double ComplaintInterval = 60;
-
     private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
 
     private readonly INatsConnection _connection = node.Streams.Context.Connection;
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly double _startedAt = node.Now;
     private INatsSub<byte[]>? _subscription;
     private Task _reading = Task.CompletedTask;
-    private double? _complainedAt;
+    private volatile Exception? _failure;
 
     public bool HasOpened => _subscription is not null;
 
     /// <summary>Completes when the feed has had its last delivery.</summary>
     public Task Ended => _ended.Task;
 
+    /// <summary>Why no job can be fetched at present, or null. A first connection gets its timeout before it counts.</summary>
+    public Exception? Outage => closing.IsCancellationRequested ? null : _connection.ConnectionState switch
+    {
+        NatsConnectionState.Reconnecting => Down(),
+        _ when _failure is { } failure => failure,
+        not NatsConnectionState.Open when node.Now - _startedAt > _connection.Opts.ConnectTimeout.TotalSeconds => Down(),
+        _ => puller.Failure is { } failure ? new NatsJSException($"The request for jobs failed: {failure}.") : null,
+    };
+
     public async Task RunAsync()
     {
         _connection.ConnectionOpened += OnReconnected;
-        for (bool isReady = false; !closing.IsCancellationRequested;)
+        while (!closing.IsCancellationRequested)
         {
             try
             {
-                await (isReady && !_reading.IsCompleted && puller.Trouble is null ? CheckAsync() : ConnectAsync()).ConfigureAwait(false);
-                isReady = true;
+                bool isFlowing = _failure is null && !_reading.IsCompleted && !puller.IsStalled;
+                await (isFlowing ? gauge.RefreshAsync(puller.IsWaiting) : ConnectAsync()).ConfigureAwait(false);
+                _failure = null;
             }
             catch (Exception exception)
             {
-                isReady = false;
-                Complain(exception);
+                _failure = exception;
             }
 
             await Task.Delay(CheckInterval, node.Engine.Clock.Provider, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -46,13 +54,10 @@ internal sealed class FeedSubscription(Node node, ClassFeed feed, Puller puller,
         _ended.SetResult();
     }
 
+    private static NatsException Down() => new("The connection to the broker is down.");
+
     private async Task ConnectAsync()
     {
-        if (puller.Trouble is { } trouble)
-        {
-            Complain(new NatsJSException($"The request for jobs failed: {trouble}."));
-        }
-
         var (consumer, differences) = await node.Streams.PrepareConsumerAsync(feed.Lane.Name, closing).ConfigureAwait(false);
         feed.SetAckWait(consumer.AckWait);
         if (_reading.IsCompleted)
@@ -74,16 +79,6 @@ internal sealed class FeedSubscription(Node node, ClassFeed feed, Puller puller,
         }
 
         puller.Open(consumer.MaxBatch);
-    }
-
-    private async Task CheckAsync()
-    {
-        await gauge.RefreshAsync(puller.IsWaiting).ConfigureAwait(false);
-        if (_complainedAt is not null)
-        {
-            _complainedAt = null;
-            node.Log(log => log.FeedRestored(feed.Lane.Name));
-        }
     }
 
     // Draining passes on the jobs that were already on their way, so that they too go back at once.
@@ -124,14 +119,5 @@ internal sealed class FeedSubscription(Node node, ClassFeed feed, Puller puller,
     {
         puller.Reconnected();
         return ValueTask.CompletedTask;
-    }
-
-    private void Complain(Exception exception)
-    {
-        if (!closing.IsCancellationRequested && !(node.Now - _complainedAt < ComplaintInterval))
-        {
-            _complainedAt = node.Now;
-            node.Log(log => log.FeedInterrupted(exception, feed.Lane.Name));
-        }
     }
 }

@@ -26,6 +26,7 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
     private string? _replyTo;
     private double _askedAt;
     private string? _refusal;
+    private string? _earlierTrouble;
     private bool _isAskQueued;
 
     public int Prefetch { get; } = node.Options.Prefetch ?? DefaultPrefetch(node.Engine.Settings.Workers);
@@ -44,17 +45,31 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
         }
     }
 
-    /// <summary>Why the open request will bring nothing, or null if it still may.</summary>
-    public string? Trouble
+    /// <summary>Whether the open request will bring nothing.</summary>
+    public bool IsStalled
     {
         get
         {
             lock (_sync)
             {
-                return _window.Awaited == 0 ? null : _refusal ?? (node.Now - _askedAt > OverdueSeconds ? "no answer" : null);
+                return TroubleLocked is not null;
             }
         }
     }
+
+    /// <summary>Why requests fail, or null. Asking again proves nothing, so it stands until the broker has served one.</summary>
+    public string? Failure
+    {
+        get
+        {
+            lock (_sync)
+            {
+                return TroubleLocked ?? _earlierTrouble;
+            }
+        }
+    }
+
+    private string? TroubleLocked => _window.Awaited == 0 ? null : _refusal ?? (node.Now - _askedAt > OverdueSeconds ? "no answer" : null);
 
     // It is 0 until the consumer is known.
     private int Limit => Math.Min(_largestBatch, lane.Settings.Capacity);
@@ -65,14 +80,31 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
     /// <summary>Starts asking, or starts again. The consumer may set a limit on each request.</summary>
     public void Open(long maxBatch)
     {
-        _largestBatch = maxBatch > 0 ? (int)Math.Min(maxBatch, Prefetch) : Prefetch;
-        Change(static window => window.GiveUpRequest());
+        lock (_sync)
+        {
+            _largestBatch = maxBatch > 0 ? (int)Math.Min(maxBatch, Prefetch) : Prefetch;
+            if (TroubleLocked is { } trouble)
+            {
+                _earlierTrouble = trouble;
+                _window.GiveUpRequest();
+            }
+
+            AskSoonLocked();
+        }
     }
 
     /// <summary>A server forgets the requests of a connection that it lost.</summary>
     public void Reconnected() => Change(static window => window.GiveUpRequest());
 
-    public void Delivered() => Change(static window => window.Delivered());
+    public void Delivered()
+    {
+        lock (_sync)
+        {
+            _earlierTrouble = null;
+            _window.Delivered();
+            AskSoonLocked();
+        }
+    }
 
     public void Released() => Change(static window => window.Released());
 
@@ -93,6 +125,7 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
                 return;
             }
 
+            _earlierTrouble = null;
             _window.GiveUpRequest();
             AskSoonLocked();
         }

@@ -5,6 +5,7 @@ using Waitwise.Dispatching;
 using Waitwise.Nats.Consuming;
 using Waitwise.Nats.Messages;
 using Waitwise.Nats.Streams;
+using Waitwise.Telemetry;
 
 namespace Waitwise.Nats.Hosting;
 
@@ -17,7 +18,7 @@ internal sealed class FeedService(
     JobStreams streams,
     IEnumerable<ItemType> types,
     IOptions<JetStreamOptions> options,
-    IOptions<WaitwiseOptions> dispatcherOptions) : IHostedLifecycleService, IDisposable
+    IOptions<WaitwiseOptions> dispatcherOptions) : IHostedLifecycleService, IJobSource, IDisposable
 {
     private static readonly TimeSpan ReloadCheck = TimeSpan.FromSeconds(1);
 
@@ -64,6 +65,23 @@ internal sealed class FeedService(
     {
         await Task.WhenAll(Close().Select(feed => feed.FlushAsync(FlushGrace))).ConfigureAwait(false);
         Dispose();
+    }
+
+    public IEnumerable<(string ClassName, string Cause)> GetOutages()
+    {
+        ClassFeed[] feeds;
+        lock (_sync)
+        {
+            feeds = [.. _feeds];
+        }
+
+        foreach (var feed in feeds)
+        {
+            if (feed.Outage is { } outage)
+            {
+                yield return (feed.Lane.Name, outage.Message);
+            }
+        }
     }
 
     public void Dispose() => Close().ForEach(feed => feed.Dispose());

@@ -5,6 +5,7 @@ using NATS.Client.JetStream;
 using Waitwise.Nats;
 using Waitwise.Nats.Hosting;
 using Waitwise.Nats.Streams;
+using Waitwise.Telemetry;
 
 namespace Waitwise;
 
@@ -33,7 +34,9 @@ public static class WaitwiseBuilderJetStreamExtensions
         services.AddOptions<JetStreamOptions>().Configure(options => configure?.Invoke(options)).ValidateOnStart();
         services.AddSingleton<IValidateOptions<JetStreamOptions>, JetStreamOptionsValidator>();
         services.AddSingleton(provider => new JobStreams(FindContext(provider), names, provider.GetRequiredService<IOptions<JetStreamOptions>>().Value));
-        services.AddHostedService<FeedService>();
+        services.AddSingleton<FeedService>();
+        services.AddHostedService(provider => provider.GetRequiredService<FeedService>());
+        services.AddSingleton<IJobSource>(provider => provider.GetRequiredService<FeedService>());
         return new JetStreamBuilder(services);
     }
 

@@ -21,11 +21,14 @@ public sealed class NatsServer : IAsyncDisposable
     public string Url => $"nats://127.0.0.1:{_port}";
 
     /// <summary>Starts the server, on the same port and data as before if it has already run.</summary>
-    public async Task StartAsync(bool jetStream = true)
+    public async Task StartAsync(bool jetStream = true, string configuration = "")
     {
+        _store ??= Directory.CreateTempSubdirectory("waitwise-nats-");
+        string file = Path.Combine(_store.FullName, "server.conf");
+        await File.WriteAllTextAsync(file, $"server_name: test\n{configuration}\n");
         var start = new ProcessStartInfo(
             Executable ?? throw new FileNotFoundException("nats-server is neither on the PATH nor in /usr/sbin."),
-            [$"-js={jetStream}", "-a", "127.0.0.1", "-p", _port, "-sd", (_store ??= Directory.CreateTempSubdirectory("waitwise-nats-")).FullName])
+            ["-c", file, $"-js={jetStream}", "-a", "127.0.0.1", "-p", _port, "-sd", _store.FullName])
         { RedirectStandardError = true };
         var ready = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         string? lastLine = null;

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Testing;
@@ -17,6 +18,7 @@ public sealed class TestNode : IAsyncDisposable
         _setup = setup;
         var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(settings: null);
         builder.Logging.AddFakeLogging();
+        builder.Services.AddHealthChecks().AddWaitwiseCheck();
         builder.Services.AddSingleton(this).AddSingleton<INatsConnection>(_ => Connect(url));
         var waitwise = builder.Services.AddWaitwise(setup.Configuration).AddClassifier<Parcel>(parcel => parcel.Class).Configure(options =>
         {
@@ -62,6 +64,8 @@ public sealed class TestNode : IAsyncDisposable
     public ClassSnapshot Class(string name) => Host.Services.GetRequiredService<IJobDispatcher>().GetSnapshot().Classes.Single(c => c.Name == name);
 
     public IReadOnlyList<FakeLogRecord> Logged(int eventId) => [.. Host.Services.GetFakeLogCollector().GetSnapshot().Where(record => record.Id.Id == eventId)];
+
+    public async Task<HealthReportEntry> HealthAsync() => (await Host.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Entries["waitwise"];
 
     /// <summary>Submits parcels as code that knows nothing of the broker does.</summary>
     public async Task SubmitAsync(IEnumerable<int> ids, string className = "fast")
