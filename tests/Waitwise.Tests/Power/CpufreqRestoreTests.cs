@@ -70,4 +70,68 @@ public class CpufreqRestoreTests
         Assert.Equal([new Leftover(0, IsInUse: false, Failure: null)], Leftover.RestoreAll(machine.Tree));
         Assert.Equal(found, machine.Kernel.Dump());
     }
+
+    [Fact]
+    public void A_dispatcher_that_starts_as_another_stops_does_not_take_its_limits_for_the_machines_own()
+    {
+        using var machine = new CpufreqFixture(FakeKernel.IntelPstate());
+        machine.Kernel.LimitLag = TimeSpan.FromMilliseconds(5);
+        string[] found = machine.Kernel.Dump();
+        var first = machine.Open();
+        first.Apply(Slow);
+        machine.Kernel.Time.Advance(TimeSpan.FromSeconds(1));
+        first.Dispose();
+
+        var second = machine.Open();
+        Assert.Equal("3200000", machine.Kernel[0, "scaling_min_freq"]);
+        second.Dispose();
+
+        Assert.Equal(found, machine.Kernel.Dump());
+    }
+
+    [Theory]
+    [InlineData("intel_pstate", "policy0/scaling_max_freq=3200000")]
+    [InlineData("acpi-cpufreq", "policy0/scaling_governor=conservative")]
+    [InlineData("acpi-cpufreq", "conservative/up_threshold=95")]
+    public void A_process_that_survives_a_signal_takes_its_policies_again_even_if_they_were_only_half_restored(string layout, string rejected)
+    {
+        using var machine = new CpufreqFixture(layout == "intel_pstate" ? FakeKernel.IntelPstate() : FakeKernel.AcpiCpufreq());
+        if (layout == "acpi-cpufreq")
+        {
+            machine.Kernel[0, "scaling_governor"] = "conservative";
+            machine.Kernel[0, "conservative/up_threshold"] = "95";
+            machine.Kernel[0, "conservative/down_threshold"] = "20";
+        }
+
+        string[] found = machine.Kernel.Dump();
+        var actuator = machine.Open();
+        actuator.Apply(Slow);
+        string[] driven = machine.Kernel.Dump();
+        machine.Kernel.Refuse = action => action == rejected ? FakeKernel.Error(Errno.InvalidArgument) : null;
+
+        actuator.StepAside();
+        Assert.Contains(203, machine.EventIds);
+        machine.Kernel.Refuse = _ => null;
+        machine.Kernel.Time.Advance(TimeSpan.FromSeconds(1));
+
+        Assert.Equal(driven, machine.Kernel.Dump());
+        actuator.Dispose();
+        Assert.Equal(found, machine.Kernel.Dump());
+    }
+
+    [Fact]
+    public void A_policy_that_comes_back_online_at_another_speed_is_set_again_though_the_level_is_as_it_was()
+    {
+        using var machine = new CpufreqFixture(FakeKernel.BigLittle());
+        var actuator = machine.Open();
+        machine.Kernel[0, "affected_cpus"] = "";
+        actuator.Apply(Slow);
+        actuator.Apply(Full);
+
+        machine.Kernel[0, "scaling_setspeed"] = "408000";
+        machine.Kernel[0, "affected_cpus"] = "0";
+        machine.Kernel.Time.Advance(TimeSpan.FromSeconds(1));
+
+        Assert.Equal("1800000", machine.Kernel[0, "scaling_setspeed"]);
+    }
 }

@@ -11,6 +11,8 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
 
     private const string Governors = "conservative ondemand userspace powersave performance schedutil ";
 
+    private readonly Dictionary<string, (string Value, DateTimeOffset Until)> _stale = [];
+
     public FakeTimeProvider Time { get; } = new();
 
     public string StateDirectory => Path.Combine(Root, "run");
@@ -20,6 +22,9 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
 
     /// <summary>Given an event, such as "policy0/scaling_setspeed=800000" or "read policy0/scaling_driver", returns its failure.</summary>
     public Func<string, Exception?> Refuse { get; set; } = _ => null;
+
+    /// <summary>How long a limit reads as before after a write, as it does until the kernel's work item has run.</summary>
+    public TimeSpan LimitLag { get; set; }
 
     public static FakeKernel AcpiCpufreq() => new FakeKernel()
         .AddPolicy(0, "0 ", "acpi-cpufreq", "ondemand", 800_000, 3_400_000, "10000", "2401000 2400000 1800000 1200000 800000 ");
@@ -76,7 +81,7 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
     protected override string Load(string path)
     {
         Admit(path, $"read {Label(path)}");
-        return base.Load(path);
+        return _stale.TryGetValue(path, out var stale) && Time.GetUtcNow() < stale.Until ? stale.Value : base.Load(path);
     }
 
     protected override void OpenForWriting(string path)
@@ -103,6 +108,11 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
         if (!isValid)
         {
             throw Error(Errno.InvalidArgument);
+        }
+
+        if (Path.GetFileName(path) is "scaling_min_freq" or "scaling_max_freq")
+        {
+            _stale[path] = (base.Load(path), Time.GetUtcNow() + LimitLag);
         }
 
         base.Store(path, value);

@@ -11,6 +11,9 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
     // The kernel's governors also fall back on a millisecond between changes.
     private static readonly TimeSpan UnknownLatency = TimeSpan.FromMilliseconds(1);
 
+    // Limits read back late, and whoever read those of the last owner would save them as the ones to restore.
+    private static readonly TimeSpan LimitLag = TimeSpan.FromMilliseconds(20);
+
     private readonly Lock _sync = new();
     private readonly List<IDisposable> _held = [];
     private DrivenPolicy[] _policies = [];
@@ -102,6 +105,11 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
         {
             bool wasDriving = _isDriving;
             var failures = RestoreLocked();
+            if (Policies.Any(policy => !policy.HasUserspace))
+            {
+                tree.Sysfs.Pause(LimitLag);
+            }
+
             _policies = [];
             _held.ForEach(held => held.Dispose());
             _held.Clear();
@@ -136,9 +144,7 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
             if (SavedSettings.RestoreLeftover(files))
             {
                 logger.LeftoverRestored(files.Number);
-
-                // Limits read back late, and reading the dead process's would make them the ones to restore.
-                tree.Sysfs.Pause(TimeSpan.FromMilliseconds(20));
+                tree.Sysfs.Pause(LimitLag);
             }
         }
 

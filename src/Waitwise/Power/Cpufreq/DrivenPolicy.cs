@@ -9,15 +9,48 @@ internal sealed class DrivenPolicy(CpuPolicy policy)
     private bool _isSaved;
     private bool _isChanged;
     private bool _isUserspace;
+
+    // A restore that failed may be half done, and a policy that was offline comes back at any speed.
+    private bool _isInDoubt;
     private long _speed;
     private long _lower;
     private long _upper;
 
     public CpuPolicy Policy => policy;
 
-    public bool IsAt(long khz) => _isSaved && (policy.HasUserspace ? _speed == khz : _lower == khz && _upper == khz);
+    public bool IsAt(long khz) => _isSaved && !_isInDoubt && (policy.HasUserspace ? _speed == khz : _lower == khz && _upper == khz);
 
     public void Set(long khz)
+    {
+        try
+        {
+            WriteAll(khz);
+            _isInDoubt = false;
+        }
+        catch (PowerControlException exception) when (exception.IsOffline)
+        {
+            _isInDoubt = true;
+            throw;
+        }
+    }
+
+    /// <summary>Puts back what was found. A later <see cref="Set"/> takes the policy over again.</summary>
+    public void Restore()
+    {
+        if (_isChanged)
+        {
+            (_isInDoubt, _isUserspace) = (true, false);
+            _found.Restore(_files);
+        }
+        else if (_isSaved)
+        {
+            SavedSettings.Delete(_files);
+        }
+
+        _isSaved = _isChanged = _isInDoubt = false;
+    }
+
+    private void WriteAll(long khz)
     {
         if (!_isSaved)
         {
@@ -48,24 +81,9 @@ internal sealed class DrivenPolicy(CpuPolicy policy)
         }
     }
 
-    /// <summary>Puts back what was found. A later <see cref="Set"/> takes the policy over again.</summary>
-    public void Restore()
-    {
-        if (_isChanged)
-        {
-            _found.Restore(_files);
-        }
-        else if (_isSaved)
-        {
-            SavedSettings.Delete(_files);
-        }
-
-        _isSaved = _isChanged = false;
-    }
-
     private void Write(string path, ref long written, long khz)
     {
-        if (written != khz)
+        if (written != khz || _isInDoubt)
         {
             _files.Sysfs.Write(path, khz);
             (written, _isChanged) = (khz, true);
