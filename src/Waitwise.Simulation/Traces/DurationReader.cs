@@ -1,10 +1,11 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Waitwise.Configuration;
 
 namespace Waitwise.Simulation;
 
-/// <summary>Reads durations as logs write them: <c>250ms</c>, <c>1,5 s</c>, <c>1m30s</c>, <c>PT0.25S</c>, <c>00:00:00.250</c>.</summary>
-internal static class DurationReader
+/// <summary>Reads durations as logs write them: <c>250ms</c>, <c>1,5 s</c>, <c>1m30s</c>, <c>PT0.25S</c>, <c>00:00:00.250</c>, <c>0 days 00:00:00.250</c>.</summary>
+internal static partial class DurationReader
 {
     private const int LongestDuration = 80;
 
@@ -17,9 +18,19 @@ internal static class DurationReader
             return false;
         }
 
+        // Python, pandas and SQL put whole days first.
+        if (LeadingDays().EnumerateMatches(text) is var matches && matches.MoveNext())
+        {
+            var days = text[..matches.Current.Length].TrimStart('P');
+            seconds = TraceUnit.Days.ToSeconds(int.Parse(days[..days.IndexOfAnyExceptInRange('0', '9')], CultureInfo.InvariantCulture));
+            text = text[matches.Current.Length..];
+        }
+
         if (text.Contains(':'))
         {
-            return TryReadClock(text, out seconds);
+            bool isClock = TryReadClock(text, out decimal? clock);
+            seconds += clock;
+            return isClock;
         }
 
         text = text is ['P', 'T', _, ..] ? text[2..] : text;
@@ -42,6 +53,9 @@ internal static class DurationReader
 
         return true;
     }
+
+    [GeneratedRegex("^(?:[0-9]{1,9} days?,? |P[0-9]{1,9}DT)(?=[0-9])")]
+    private static partial Regex LeadingDays();
 
     // No unit holds an "e" at its start, so that letter is an exponent's.
     private static int Skip(ReadOnlySpan<char> text, int at, bool letters)

@@ -37,7 +37,18 @@ public class ValueTests
     [InlineData("PT1M0.25S", 60.25)]
     [InlineData("00:01:00.000000125", 60.000000125)]
     [InlineData("1.02:00:00", 93_600)]
+    [InlineData("0 days 00:00:00.250000", 0.25)]
+    [InlineData("1 day, 0:00:01", 86_401)]
+    [InlineData("P1DT0H1M0.25S", 86_460.25)]
     public void Sizes_may_have_units(string text, double seconds) => Assert.Equal(seconds, Sample.Read(Sample.WithSizes(text))[0].Size);
+
+    [Theory]
+    [InlineData("-1 days +23:59:59.750000")]
+    [InlineData("-1 day, 23:59:59.750000")]
+    [InlineData("P-1DT23H59M59.75S")]
+    [InlineData("P1M")]
+    [InlineData("P1MT1S")]
+    public void A_duration_of_negative_days_or_of_months_is_refused(string text) => Assert.Contains(text, Sample.Refuse(Sample.WithSizes(text)).Message);
 
     [Theory]
     [InlineData("1,234", "0,5", 1.234)]
