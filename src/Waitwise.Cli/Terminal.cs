@@ -15,6 +15,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool outputI
 
     public TextWriter Error => error;
 
+    public int Width => _console.Value.Profile.Width;
+
     public static Terminal ForProcess() => new(Console.Out, Console.Error, !Console.IsOutputRedirected, !Console.IsErrorRedirected);
 
     /// <summary>Replaces the characters that could drive a terminal.</summary>

@@ -9,7 +9,7 @@ internal sealed record Summary(string Title, IReadOnlyList<Cell> Before, Sheet S
     {
         terminal.WriteLine(Title, new Style(decoration: Decoration.Bold));
         Print(terminal, Before);
-        terminal.Write(Sheet.ToTable());
+        terminal.Write(new Rows(Sheet.ToTables(terminal.Width)));
         Print(terminal, After);
     }
 
