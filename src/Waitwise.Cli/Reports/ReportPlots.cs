@@ -79,7 +79,7 @@ internal sealed class ReportPlots
         return new ReportSection(
             "The achievable region",
             $"Targets in the shaded part can be met at the fastest level, {(exact is null ? "going by simulated strict orders" : "by the theory")}."
-                + (_settings.Classes.Length > 2 ? " It is for the two tightest targets, with every other class served after them." : ""),
+                + (_settings.Classes.Length > 2 ? " It is for the two tightest targets alone. The other classes are served last, and may then miss theirs." : ""),
             [Chart.Plot($"{first.Name} and {second.Name}", $"Mean wait of {first.Name}", $"Mean wait of {second.Name}", series)]);
 
         (double, double) Corner(int top, int next)
