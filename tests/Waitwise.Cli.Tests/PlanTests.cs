@@ -1,7 +1,15 @@
+using Waitwise.Cli.Input;
+using Waitwise.Cli.Output;
+using Waitwise.Simulation;
+using Waitwise.Simulation.Planning;
+
 namespace Waitwise.Cli.Tests;
 
 public sealed class PlanTests : IDisposable
 {
+    // The slow level alone cannot keep up with this load. Half the time at each level just does, for 0.425 W.
+    private const string TwoLevels = "--rate a=7 --size a=0.1s --jobs 20000 --level slow=0.6:0.3 --level fast=0.8:0.55";
+
     private readonly Sandbox _tool = new();
 
     [Theory]
@@ -56,6 +64,97 @@ public sealed class PlanTests : IDisposable
         var run = await _tool.RunAsync("plan ./mine.json --json");
 
         Assert.Equal("""{"Waitwise":{"Classes":{"a":{"TargetWait":"12.3456s","Capacity":50,"MaxWait":"90s"}}}}""", run["configuration"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task A_budget_that_is_kept_only_by_falling_behind_is_infeasible()
+    {
+        var run = await _tool.RunAsync($"plan {TwoLevels} --budget-watts 0.38 --json");
+
+        Assert.Equal((1, "budget"), (run.ExitCode, (string?)run["obstacle"]));
+        Assert.Equal(0.425, run.Number("leastPower"), 9);
+        Assert.All(["classes.a.suggestedTarget", "loadGrowth", "workersNeeded", "configuration"], path => Assert.Null(run[path]));
+    }
+
+    [Fact]
+    public async Task Targets_suggested_under_a_tight_budget_are_met_under_it()
+    {
+        var plan = await _tool.RunAsync($"plan {TwoLevels} --budget-watts 0.45 --json");
+        _tool.Write("appsettings.json", plan["configuration"]!.ToJsonString());
+
+        var run = await _tool.RunAsync($"simulate {TwoLevels} --config ./appsettings.json --json");
+
+        Assert.InRange(run.Number("classes.a.meanWait"), 0, run.Number("classes.a.targetWait"));
+        Assert.Equal(run.Number("meanPower"), plan.Number("adaptivePower"));
+    }
+
+    [Theory]
+    [InlineData(0.4, false)]
+    [InlineData(0.53, true)]
+    public void A_feasible_plan_says_when_Adaptive_overspent_the_budget(double drawn, bool isSaid)
+    {
+        _tool.Write("budget.json", """{ "Waitwise": { "Power": { "BudgetWatts": 0.4, "Levels": [ { "Speed": 1, "Watts": 1 } ] } }, "Workload": { "Trace": "pairs.csv" } }""");
+        var input = new LoadedInput("", Scenario.Load(_tool.PathOf("budget.json")), []);
+
+        var summary = PlanSummary.Describe(input, new Plan { IsExact = false, Obstacle = Obstacle.None, Utilization = 0.2, Classes = [], AdaptivePower = drawn });
+
+        Assert.Equal(isSaid, summary.After.Any(line => line.Text.Contains("over the budget", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task A_conflict_says_when_the_suggested_targets_break_the_budget()
+    {
+        var run = await _tool.RunAsync($"plan {TwoLevels} --budget-watts 0.45 --target a=1ms");
+
+        Assert.Matches(@"for the suggested targets: 0.4[6-8]\d* W.* That is over the budget of 0.45 W\.", run.Output);
+        Assert.Contains("for your targets, whatever the budget.", run.Output);
+    }
+
+    [Fact]
+    public async Task A_class_that_needs_more_than_its_MaxWorkers_is_an_overload()
+    {
+        _tool.Write("capped.json", """{ "Waitwise": { "Workers": 4, "Classes": { "a": { "TargetWait": "1s" }, "b": { "MaxWorkers": 1 } } } }""");
+        const string Plan = "plan --config ./capped.json --rate a=1 --size a=0.1s --size b=1s --jobs 2000";
+
+        var overloaded = await _tool.RunAsync($"{Plan} --rate b=1.5");
+        var roomy = await _tool.RunAsync($"{Plan} --rate b=0.5 --json");
+
+        Assert.Equal(1, overloaded.ExitCode);
+        Assert.Contains("Infeasible: b needs 1.5 workers and its MaxWorkers is 1", overloaded.Output);
+        Assert.Contains("Raise its MaxWorkers to at least 2.", overloaded.Output);
+        Assert.Equal("b", (string?)(await _tool.RunAsync($"{Plan} --rate b=1 --json"))["cappedClass"]);
+        Assert.Contains("at least 4, and Workers to at least 5.", (await _tool.RunAsync($"{Plan} --rate b=3.95")).Output);
+        Assert.InRange(roomy.Number("loadGrowth"), 1.97, 2);
+    }
+
+    [Fact]
+    public async Task The_printed_configuration_keeps_what_drives_the_processor()
+    {
+        const string Power = """
+            "Power":{"Levels":[{"Name":"x","Speed":1,"Watts":2,"Megahertz":1200}],"Cpufreq":{"Policies":"all","StateDirectory":"/state"},"UseRapl":false,"SysfsRoot":"/host/sys"}
+            """;
+        _tool.Write("mine.json", $$"""{ "Waitwise": { {{Power}} } }""");
+
+        var run = await _tool.RunAsync("plan ./pairs.csv --config ./mine.json --json");
+
+        Assert.Contains(Power, run["configuration"]!.ToJsonString());
+    }
+
+    [Fact]
+    public async Task A_flag_changes_one_declared_rate_and_keeps_the_rest()
+    {
+        _tool.Write("mine.json", """{ "Waitwise": { "Classes": { "a": { "ArrivalRate": 1, "MeanSize": "0.1s" }, "b": { "ArrivalRate": 2, "MeanSize": "0.2s" } } } }""");
+
+        Assert.Equal(0.7, (await _tool.RunAsync("plan ./mine.json --rate a=1 --size a=0.3s --json")).Number("utilization"), 9);
+        Assert.Equal(0.6, (await _tool.RunAsync("plan --config ./mine.json --rate a=2 --json")).Number("utilization"), 9);
+    }
+
+    [Fact]
+    public async Task Jobs_that_all_arrive_at_once_are_given_no_load()
+    {
+        _tool.Write("batch.csv", "arrival,class,size\n0,a,1\n0,a,1\n");
+
+        Assert.DoesNotContain("0% of 1 worker", (await _tool.RunAsync("plan ./batch.csv")).Output);
     }
 
     [Fact]

@@ -16,7 +16,7 @@ internal static class ConfigurationText
     public static JsonObject ToJson(Settings settings) => Present(("Waitwise", Present(
         ("Workers", settings.Workers > 1 ? settings.Workers : null),
         ("Classes", JsonLine.Map(settings.Classes, c => c.Name, Class)),
-        ("Power", settings.Levels is [{ Speed: 1, Watts: 0 }] ? null : Power(settings)))));
+        ("Power", settings is { Levels: [{ Speed: 1, Watts: 0 }], Machine: { CpuPolicies: null, UseRapl: null } } ? null : Power(settings)))));
 
     private static JsonObject Class(ClassSettings c) => Present(
         ("TargetWait", Time(c.TargetWait)),
@@ -27,10 +27,17 @@ internal static class ConfigurationText
         ("MaxWorkers", c.MaxWorkers == int.MaxValue ? null : c.MaxWorkers));
 
     private static JsonObject Power(Settings settings) => Present(
-        ("Levels", new JsonArray([.. settings.Levels.Select(level => Present(("Name", level.Name), ("Speed", level.Speed), ("Watts", level.Watts)))])),
+        ("Levels", new JsonArray([.. settings.Levels.Select(level => Present(("Name", level.Name), ("Speed", level.Speed), ("Watts", level.Watts), ("Megahertz", level.Megahertz)))])),
         ("IdleWatts", settings.IdleWatts > 0 ? settings.IdleWatts : null),
         ("BudgetWatts", JsonLine.Number(settings.BudgetWatts)),
-        ("MinDwell", settings.MinDwell > 0 ? Time(settings.MinDwell) : null));
+        ("MinDwell", settings.MinDwell > 0 ? Time(settings.MinDwell) : null),
+        ("Cpufreq", settings.Machine.CpuPolicies is { } policies
+            ? Present(("Policies", policies), ("StateDirectory", Unless(MachineSettings.DefaultStateDirectory, settings.Machine.StateDirectory)))
+            : null),
+        ("UseRapl", settings.Machine.UseRapl),
+        ("SysfsRoot", Unless(MachineSettings.DefaultSysfsRoot, settings.Machine.SysfsRoot)));
+
+    private static string? Unless(string standard, string value) => value == standard ? null : value;
 
     private static JsonObject Present(params (string Key, JsonNode? Value)[] entries) => JsonLine.Map(entries.Where(entry => entry.Value is not null), entry => entry.Key, entry => entry.Value);
 

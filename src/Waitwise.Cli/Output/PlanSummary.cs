@@ -13,7 +13,7 @@ internal static class PlanSummary
     {
         string method = plan.IsExact
             ? "Method: theory, exact for Poisson arrivals and one worker."
-            : plan is { Obstacle: Obstacle.Overload, HasTargets: false } ? "Method: the total of the jobs' sizes."
+            : plan is { Obstacle: Obstacle.Overload, HasTargets: false } or { Capped: not null } ? "Method: the total of the jobs' sizes."
             : $"Method: simulation of {Cells.Count(input.Workload.Jobs ?? 0, "job")} on {Cells.Count(input.Settings.Workers, "worker")}.";
         return new Summary(input.Title, [method, new Cell(Verdict(input.Settings, plan), plan.IsFeasible)], Tabulate(plan), [.. Findings(input.Settings, plan)]);
     }
@@ -24,11 +24,13 @@ internal static class PlanSummary
         ["feasible"] = plan.IsFeasible,
         ["obstacle"] = plan.IsFeasible ? null : plan.Obstacle.ToString().ToLowerInvariant(),
         ["conflict"] = new JsonArray([.. plan.Classes.Where(c => c.IsInConflict).Select(c => JsonValue.Create(c.Name))]),
+        ["cappedClass"] = plan.Capped?.Class.Name,
         ["adaptiveMeetsTargets"] = plan.AdaptiveMeetsTargets,
         ["utilization"] = JsonLine.Number(plan.Utilization),
         ["loadGrowth"] = JsonLine.Number(plan.LoadGrowth),
         ["workersNeeded"] = plan.WorkersNeeded,
         ["leastPower"] = JsonLine.Number(plan.LeastPower),
+        ["adaptivePower"] = JsonLine.Number(plan.AdaptivePower),
         ["leastPenalty"] = JsonLine.Number(plan.LeastPenalty),
         ["classes"] = JsonLine.Map(plan.Classes, c => c.Name, c => new JsonObject
         {
@@ -44,13 +46,14 @@ internal static class PlanSummary
 
     public static string Verdict(Settings settings, Plan plan) => (plan.Obstacle, plan.Classes.Where(c => c.IsInConflict).ToList()) switch
     {
+        _ when plan.Capped is var (capped, busy) => $"Infeasible: {capped.Name} needs {Cells.Number(busy)} workers and its MaxWorkers is {capped.MaxWorkers}, so its backlog only grows.",
         (Obstacle.Overload, _) => $"Infeasible: the jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}, so the backlog only grows.",
         (Obstacle.Budget, _) => $"Infeasible: it takes {Cells.Watts(plan.LeastPower ?? 0)}, and the budget is {Cells.Watts(settings.BudgetWatts)}.",
         (Obstacle.Conflict, [var only]) when only.BestWait > only.Target => $"Infeasible: {only.Name} waits {Cells.Time(only.BestWait)} even when it is served first.",
         (Obstacle.Conflict, [var only]) => $"Infeasible: {only.Name} cannot meet its target while the others meet theirs.",
         (Obstacle.Conflict, var many) => $"Infeasible: {string.Join(", ", many.SkipLast(1).Select(c => c.Name))} and {many[^1].Name} cannot {(many.Count == 2 ? "both" : "all")} meet their targets.",
         _ when !plan.HasTargets => "No targets were given. The suggested ones are feasible.",
-        _ when plan.AdaptiveMeetsTargets == false => "Feasible, but only with hindsight: Adaptive misses these targets. Use the suggested ones.",
+        _ when plan.AdaptiveMeetsTargets == false => "Feasible, but Adaptive misses these targets. Use the suggested ones.",
         _ => plan.AdaptiveMeetsTargets == true ? "Feasible: Adaptive meets every target." : "Feasible: every target can be met.",
     };
 
@@ -78,6 +81,13 @@ internal static class PlanSummary
 
     private static IEnumerable<Cell> Findings(Settings settings, Plan plan)
     {
+        if (plan.Capped is var (_, busy))
+        {
+            int inAll = Planner.FewestWorkersFor(plan.Utilization * settings.Workers);
+            yield return $"Raise its MaxWorkers to at least {Planner.FewestWorkersFor(busy)}{(inAll > settings.Workers ? $", and Workers to at least {inAll}" : "")}.";
+            yield break;
+        }
+
         if (!plan.HasTargets && plan.Obstacle == Obstacle.Overload)
         {
             double comfortable = Math.Ceiling(plan.Utilization * settings.Workers / ComfortableUtilization);
@@ -87,12 +97,12 @@ internal static class PlanSummary
             yield break;
         }
 
-        if (plan.Obstacle != Obstacle.Overload)
+        if (plan.Obstacle != Obstacle.Overload && plan.Classes.Any(c => double.IsFinite(c.Rate)))
         {
             yield return $"The jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}{(settings.Levels.Length > 1 ? " at the fastest level" : "")}.";
         }
 
-        string targets = plan.HasTargets ? "your targets" : "the suggested targets";
+        string targets = (plan.HasTargets ? "your targets" : "the suggested targets") + (double.IsFinite(settings.BudgetWatts) ? ", whatever the budget" : "");
         if (plan.LoadGrowth is { } growth)
         {
             yield return growth >= 1
@@ -100,11 +110,21 @@ internal static class PlanSummary
                 : $"Arrivals would have to fall by {Cells.Percent(1 - growth)} for {targets}.";
         }
 
-        yield return $"Workers needed for {targets}: {plan.WorkersNeeded?.ToString("N0", null) ?? $"more than {Limits.Workers:N0}"}{(plan is { IsExact: true, WorkersNeeded: > 1 } ? ", by simulation" : "")}.";
+        if (plan.HasTargets || plan.IsFeasible)
+        {
+            yield return $"Workers needed for {targets}: {plan.WorkersNeeded?.ToString("N0", null) ?? $"more than {Limits.Workers:N0}"}{(plan is { IsExact: true, WorkersNeeded: > 1 } ? ", by simulation" : "")}.";
+        }
+
         if (plan.LeastPower is { } power)
         {
             yield return $"Least mean power{(plan.Obstacle == Obstacle.Conflict ? " for the suggested targets" : "")}: {Cells.Watts(power)}"
-                + (plan.IsExact && settings.Levels.Length > 1 ? ", with one level for each busy period." : ".");
+                + (plan.IsExact && settings.Levels.Length > 1 ? ", with one level for each busy period." : ".")
+                + (plan is { Obstacle: Obstacle.Conflict, Suggestion: null } ? $" That is over the budget of {Cells.Watts(settings.BudgetWatts)}." : "");
+        }
+
+        if (plan.AdaptivePower is { } drawn && settings.IsOverBudget(drawn))
+        {
+            yield return new Cell($"On these jobs Adaptive drew {Cells.Watts(drawn)}, which is over the budget.", false);
         }
 
         if (plan.LeastPenalty is { } penalty)

@@ -12,6 +12,9 @@ internal sealed record Plan
 
     public bool IsFeasible => Obstacle == Obstacle.None;
 
+    /// <summary>In an overload that more workers would not end: the class that needs more of them than it may hold, and how many it keeps busy.</summary>
+    public (ClassSettings Class, double Workers)? Capped { get; init; }
+
     /// <summary>The share of the workers' time that the jobs need at the fastest level.</summary>
     public required double Utilization { get; init; }
 
@@ -31,6 +34,9 @@ internal sealed record Plan
 
     /// <summary>The least mean power that meets the targets, or the suggested ones in their place.</summary>
     public double? LeastPower { get; init; }
+
+    /// <summary>The default policy's mean power with the suggested targets, if that was simulated.</summary>
+    public double? AdaptivePower { get; init; }
 
     /// <summary>The least total penalty within the budget, where the theory gives it.</summary>
     public double? LeastPenalty { get; init; }

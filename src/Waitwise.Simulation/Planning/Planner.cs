@@ -5,9 +5,6 @@ namespace Waitwise.Simulation.Planning;
 /// <summary>Answers whether targets are feasible and how much room there is: by the theory where it holds, else by simulation.</summary>
 internal sealed class Planner
 {
-    // A policy that spends its whole budget lands within this of it, on either side.
-    private const double BudgetSlack = 1.005;
-
     private readonly Settings _settings;
     private readonly Workload _workload;
     private readonly CancellationToken _cancellationToken;
@@ -29,14 +26,21 @@ internal sealed class Planner
         _workersKeptBusy = _traffic.Duration > 0 ? _traffic.Load / settings.Levels[^1].Speed : 0;
     }
 
-    private int FewestWorkers => (int)Math.Min(Math.Floor((_workersKeptBusy * (1 + 1e-9)) + 1), int.MaxValue);
+    private int FewestWorkers => FewestWorkersFor(_workersKeptBusy);
+
+    /// <summary>The factor on all arrival rates at which the workers, or those that one class may hold, stop keeping up.</summary>
+    private double GrowthToOverload => _settings.Classes.Select((c, i) => c.MaxWorkers / WorkersKeptBusy(i)).Append(_settings.Workers / _workersKeptBusy).Min();
+
+    /// <summary>The fewest workers that keep up with a load, which takes some time to spare.</summary>
+    public static int FewestWorkersFor(double workersKeptBusy) => (int)Math.Min(Math.Floor((workersKeptBusy * (1 + 1e-9)) + 1), int.MaxValue);
 
     public Plan Make()
     {
         var exact = _traffic.ExactRegion(_settings) is { } region ? new ExactModel(region, _settings) : null;
-        if (FewestWorkers > _settings.Workers)
+        int capped = Enumerable.Range(0, _targets.Length).FirstOrDefault(i => FewestWorkersFor(WorkersKeptBusy(i)) > _settings.Classes[i].MaxWorkers, -1);
+        if (capped >= 0 || FewestWorkers > _settings.Workers)
         {
-            return Overloaded(exact);
+            return Overloaded(exact, capped < 0 ? null : (_settings.Classes[capped], WorkersKeptBusy(capped)));
         }
 
         // The theory's least power is for one level in each busy period. The default policy changes level sooner, and may fit a budget that those cannot.
@@ -50,14 +54,22 @@ internal sealed class Planner
         bool? adaptiveMeets = exact is null && _hasTargets ? _simulated.Try(_targets).MeetsTargets : null;
         double[] nearest = _hasTargets ? model.Nearest(_targets) : _targets;
         double[] suggested = _hasTargets ? TargetAdvice.Ease(_targets, nearest) : Propose(model);
-        suggested = exact is null ? TargetAdvice.Confirm(_simulated, suggested) : suggested;
-
         bool fits = nearest.SequenceEqual(_targets);
-        double[] judged = _hasTargets ? _targets : suggested;
 
         // With a budget and no targets, all that must fit in the budget is the load.
-        double? power = _settings.Levels[^1].Watts > 0 ? model.LeastPower(!fits ? suggested : double.IsFinite(_settings.BudgetWatts) ? _targets : judged) : null;
-        bool overBudget = power > _settings.BudgetWatts * (exact is null ? BudgetSlack : 1);
+        bool pricesOwnTargets = fits && (_hasTargets || double.IsFinite(_settings.BudgetWatts));
+        double? power = LeastPower(model, pricesOwnTargets ? _targets : suggested);
+        bool overBudget = exact is null ? _settings.IsOverBudget(power) : power > _settings.BudgetWatts;
+        if (overBudget)
+        {
+            suggested = _hasTargets ? suggested : _targets;
+        }
+        else if (exact is null && TargetAdvice.Confirm(_simulated, suggested) is var confirmed && !confirmed.SequenceEqual(suggested))
+        {
+            (suggested, power) = (confirmed, pricesOwnTargets ? power : LeastPower(model, confirmed));
+        }
+
+        double[]? judged = _hasTargets ? _targets : overBudget ? null : suggested;
         return new Plan
         {
             IsExact = exact is not null,
@@ -65,13 +77,20 @@ internal sealed class Planner
             Utilization = _workersKeptBusy / _settings.Workers,
             Classes = Describe(best, nearest, suggested),
             AdaptiveMeetsTargets = adaptiveMeets,
-            LoadGrowth = LoadGrowth(model, judged, fits),
-            WorkersNeeded = fits ? WorkersNeeded(judged, FewestWorkers, _settings.Workers - 1) ?? _settings.Workers : WorkersNeeded(judged, _settings.Workers + 1, Limits.Workers),
+            LoadGrowth = judged is null ? null : LoadGrowth(model, judged, fits),
+            WorkersNeeded = judged is null ? null
+                : fits ? WorkersNeeded(judged, FewestWorkers, _settings.Workers - 1) ?? _settings.Workers
+                : WorkersNeeded(judged, _settings.Workers + 1, Limits.Workers),
             LeastPower = power,
+            AdaptivePower = exact is null && !overBudget && power is not null ? _simulated.Try(suggested).MeanPower : null,
             LeastPenalty = exact?.LeastPenalty(_targets),
             Suggestion = overBudget ? null : Suggest(_settings, suggested, exact is null ? _simulated : null),
         };
     }
+
+    private double WorkersKeptBusy(int index) => _traffic.Duration > 0 ? _traffic.Work(index) / _traffic.Duration / _settings.Levels[^1].Speed : 0;
+
+    private double? LeastPower(IWaitModel model, double[] targets) => _settings.Levels[^1].Watts > 0 ? model.LeastPower(targets) : null;
 
     /// <summary>Targets made for the fastest level could break the budget, so they are made for the fastest one that keeps within it.</summary>
     private double[] Propose(IWaitModel model)
@@ -88,26 +107,27 @@ internal sealed class Planner
         return TargetAdvice.Propose(slower, _traffic);
     }
 
-    private Plan Overloaded(ExactModel? exact)
+    private Plan Overloaded(ExactModel? exact, (ClassSettings, double)? capped)
     {
         double[] unknown = [.. _targets.Select(_ => double.PositiveInfinity)];
-        int? workers = _hasTargets ? WorkersNeeded(_targets, FewestWorkers, Limits.Workers) : FewestWorkers <= Limits.Workers ? FewestWorkers : null;
+        int? workers = capped is not null ? null : _hasTargets ? WorkersNeeded(_targets, FewestWorkers, Limits.Workers) : FewestWorkers <= Limits.Workers ? FewestWorkers : null;
         var larger = _settings with { Workers = workers ?? _settings.Workers };
         var model = _hasTargets && workers is not null && !double.IsFinite(_settings.BudgetWatts) ? new SimulatedModel(larger, _workload, _traffic, _cancellationToken) : null;
         return new Plan
         {
             IsExact = exact is not null,
             Obstacle = Obstacle.Overload,
+            Capped = capped,
             Utilization = _workersKeptBusy / _settings.Workers,
             Classes = Describe(unknown, unknown, unknown),
-            LoadGrowth = _hasTargets ? LoadGrowth(exact ?? (IWaitModel)_simulated, _targets, fits: false) : _settings.Workers / _workersKeptBusy,
+            LoadGrowth = _hasTargets ? LoadGrowth(exact ?? (IWaitModel)_simulated, _targets, fits: false) : GrowthToOverload,
             WorkersNeeded = workers,
             Suggestion = model is null ? null : Suggest(larger, TargetAdvice.Confirm(model, _targets), model),
         };
     }
 
     private double? LoadGrowth(IWaitModel model, double[] targets, bool fits) => _workersKeptBusy == 0 ? null
-        : Search.GreatestFactor(growth => model.CanMeet(targets, growth), fits, _settings.Workers / _workersKeptBusy, model is ExactModel ? 1e-6 : 0.01);
+        : Search.GreatestFactor(growth => model.CanMeet(targets, growth), fits, GrowthToOverload, model is ExactModel ? 1e-6 : 0.01);
 
     // No formula is exact for several workers, so this is always simulated.
     private int? WorkersNeeded(double[] targets, int least, int most) => Search.LeastCount(workers => _simulated.CanMeetWith(targets, workers), least, most);

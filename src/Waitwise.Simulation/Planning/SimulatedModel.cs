@@ -30,12 +30,12 @@ internal sealed class SimulatedModel : IWaitModel
 
     public double[] WaitsInOrder(IEnumerable<int> order) => _mix.Run(order);
 
-    /// <summary>The default policy's run at the fastest level.</summary>
+    /// <summary>The default policy's run with the levels and the budget as configured, which is what a user of these targets gets.</summary>
     public SimulationResult Try(double[] targets)
     {
         if (_latest?.Targets.SequenceEqual(targets) != true)
         {
-            _latest = ([.. targets], Simulate(_fastest.WithTargets(targets)));
+            _latest = ([.. targets], Simulate(_settings.WithTargets(targets)));
         }
 
         return _latest.Value.Result;
@@ -43,7 +43,7 @@ internal sealed class SimulatedModel : IWaitModel
 
     public double[] Nearest(double[] targets)
     {
-        if (Try(targets).MeetsTargets)
+        if (Try(targets).MeetsTargets || (_settings.Levels.Length > 1 && Simulate(_fastest.WithTargets(targets)).MeetsTargets))
         {
             return targets;
         }
@@ -64,11 +64,23 @@ internal sealed class SimulatedModel : IWaitModel
     public double? LeastPower(double[] targets)
     {
         var settings = _settings.WithTargets(targets);
-        double? least = Simulate(settings) is { MeetsTargets: true } adaptive ? adaptive.MeanPower : null;
+        double? least = Try(targets) is { MeetsTargets: true } adaptive ? Math.Max(adaptive.MeanPower, PowerToKeepUp()) : null;
         var cheapestFirst = Enumerable.Range(0, settings.Levels.Length)
             .Where(i => i == settings.Levels.Length - 1 || !(_traffic.Load >= settings.Levels[i].Speed * settings.Workers))
             .OrderBy(i => (settings.Levels[i].Watts - settings.IdleWatts) / settings.Levels[i].Speed);
         return new[] { least, cheapestFirst.Select(i => PowerIfMet(settings.AtLevel(i), _workload)).FirstOrDefault(power => power is not null) }.Min();
+    }
+
+    /// <summary>A run ends, so at a level too slow for the load it can save power by leaving a backlog. In the long run, a faster level must make up for it.</summary>
+    private double PowerToKeepUp()
+    {
+        double needed = _traffic.Load / _settings.Workers;
+        var blends =
+            from fast in _settings.Levels
+            where fast.Speed > needed && _settings.Levels[0].Speed <= needed
+            from slow in _settings.Levels.Where(level => level.Speed <= needed).Append(new PowerLevel("idle", 0, _settings.IdleWatts))
+            select double.Lerp(slow.Watts, fast.Watts, (needed - slow.Speed) / (fast.Speed - slow.Speed));
+        return _settings.Workers * blends.DefaultIfEmpty().Min();
     }
 
     private SimulationResult Simulate(Settings settings) => Simulator.Run(settings, _workload, null, _cancellationToken);

@@ -6,6 +6,11 @@ namespace Waitwise.Simulation.Planning;
 /// <summary>Variations of a configuration, for asking what would happen.</summary>
 internal static class Trials
 {
+    // A policy that spends its whole budget lands within this of it, on either side.
+    private const double BudgetSlack = 1.005;
+
+    public static bool IsOverBudget(this Settings settings, double? simulatedWatts) => simulatedWatts > settings.BudgetWatts * BudgetSlack;
+
     public static double[] Targets(this Settings settings) => [.. settings.Classes.Select(c => c.TargetWait)];
 
     public static double[] MeanWaits(this SimulationResult result) => [.. result.Classes.Select(c => c.MeanWait.TotalSeconds)];

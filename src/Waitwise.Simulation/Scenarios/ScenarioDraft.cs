@@ -81,14 +81,6 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
             return null;
         }
 
-        if (Traffic.Count == 0)
-        {
-            foreach (var (name, declared) in Options.Classes.Where(c => c.Value is { ArrivalRate: not null } or { MeanSize: not null }))
-            {
-                Traffic[name] = new TrafficDraft { Rate = declared.ArrivalRate, MeanSize = declared.MeanSize, SizeCv = declared.SizeCv };
-            }
-        }
-
         Require(Traffic.Count > 0, "Workload has no jobs; it must have a Trace, or Classes that each have a Rate and a MeanSize.");
         Require(Utilization is null, "Workload:Utilization is set; it must be absent without a trace, since Rate and MeanSize fix the load.");
         Require(Jobs is not < 1, Invariant($"Workload:Jobs is {Jobs}; it must be at least 1."));

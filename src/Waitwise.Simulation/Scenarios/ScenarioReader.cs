@@ -23,6 +23,14 @@ internal static class ScenarioReader
             draft.Seed = workload.Integer("Seed");
             workload.Entries("Classes", (name, reader) => draft.Traffic[name] = ReadTraffic(reader));
         });
+        if (draft is { TracePath: null, Traffic.Count: 0 })
+        {
+            foreach (var (name, declared) in draft.Options.Classes.Where(c => c.Value is { ArrivalRate: not null } or { MeanSize: not null }))
+            {
+                draft.Traffic[name] = new TrafficDraft { Rate = declared.ArrivalRate, MeanSize = declared.MeanSize, SizeCv = declared.SizeCv };
+            }
+        }
+
         return draft;
     }
 
