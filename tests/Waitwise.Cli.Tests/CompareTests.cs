@@ -40,6 +40,18 @@ public sealed class CompareTests : IDisposable
         Assert.Matches(@"StrictPriority[^\w*]+1s\W+0s\W+2 of 2", run.Output);
     }
 
+    [Theory]
+    [InlineData("compare", @"Fifo[^\n]+\*0.8333 W")]
+    [InlineData("simulate --policy Fifo", "over the budget of 0.5 W")]
+    public async Task Power_over_the_budget_is_marked(string command, string mark)
+    {
+        // Forty seconds at 4 W in 192.
+        string line = $"{command} ./pairs.csv --level full=1:4 --budget-watts";
+
+        Assert.Matches(mark, (await _tool.RunAsync($"{line} 0.5")).Output);
+        Assert.DoesNotMatch(@"\*0|over the budget", (await _tool.RunAsync($"{line} 0.9")).Output);
+    }
+
     [Fact]
     public async Task Many_classes_go_down_the_side()
     {

@@ -17,7 +17,7 @@ internal static class ComparisonSummary
         [
             .. classes.Select((c, i) => (c.Name, Cells.Time(c.TargetWait), true, (Func<Comparison, Cell>)(policy => Wait(policy, i)))),
             ("Met", "", targets > 0, policy => Met(policy, targets)),
-            ("Power", double.IsFinite(input.Settings.BudgetWatts) ? Cells.Watts(input.Settings.BudgetWatts) : Cells.None, input.Settings.Levels[^1].Watts > 0, policy => Show(policy.Power, Cells.Watts)),
+            ("Power", double.IsFinite(input.Settings.BudgetWatts) ? Cells.Watts(input.Settings.BudgetWatts) : Cells.None, input.Settings.Levels[^1].Watts > 0, policy => Marked(Show(policy.Power, Cells.Watts), input.Settings.IsOverBudget(policy.Power.Mean))),
             ("Penalty", Cells.None, classes.Any(c => c.PenaltyWeight > 0), policy => Show(policy.Penalty, penalty => Cells.Number(penalty))),
             ("Jobs lost", Cells.None, hasLosses, policy => new Cell($"{Lost(policy):N0}", Lost(policy) > 0 ? false : null)),
         ];
@@ -34,7 +34,8 @@ internal static class ComparisonSummary
         int seeds = policies[0].Runs.Count;
         string headline = $"Mean waits of the same {Cells.Count(input.Workload.Jobs ?? 0, "job")} on {Cells.Count(input.Settings.Workers, "worker")}"
             + (seeds > 1 ? $", over {seeds} seeds; ± is the 95% confidence interval." : ".");
-        return new Summary(input.Title, [headline], sheet, [targets > 0 ? "* misses the target." : "Give targets, as in --target NAME=50ms, to bring in the other policies."]);
+        Cell[] legend = double.IsFinite(input.Settings.BudgetWatts) ? ["* misses the target or the budget."] : targets > 0 ? ["* misses the target."] : [];
+        return new Summary(input.Title, [headline], sheet, targets > 0 ? legend : [.. legend, "Give targets, as in --target NAME=50ms, to bring in the other policies."]);
     }
 
     public static JsonObject ToJson(IReadOnlyList<Comparison> policies) => new()
@@ -63,8 +64,9 @@ internal static class ComparisonSummary
 
     private static double Lost(Comparison policy) => Math.Ceiling(policy.Runs.Average(run => run.Classes.Sum(c => c.Rejected + c.Expired)));
 
-    private static Cell Wait(Comparison policy, int index) =>
-        Show(policy.Wait(index), wait => Cells.Time(wait)) is var text && policy.MeetsTarget(index) ? text : new Cell("*" + text, false);
+    private static Cell Wait(Comparison policy, int index) => Marked(Show(policy.Wait(index), wait => Cells.Time(wait)), !policy.MeetsTarget(index));
+
+    private static Cell Marked(string text, bool isMiss) => isMiss ? new Cell("*" + text, false) : text;
 
     private static Cell Met(Comparison policy, int targets)
     {
