@@ -62,6 +62,28 @@ public sealed class SimulateTests : IDisposable
         Assert.Equal(0.5, (await _tool.RunAsync("simulate ./log.json --json")).Number("classes.a.meanWait"));
     }
 
+    [Theory]
+    [InlineData(10, "F0", true)]
+    [InlineData(10, "F3", false)]
+    [InlineData(1, "F0", false)]
+    public async Task Arrivals_that_look_rounded_are_noted(int perSecond, string format, bool isNoted)
+    {
+        _tool.Write("log.csv", "arrival,class,size\n" + string.Concat(Enumerable.Range(0, 300).Select(i =>
+            $"{((double)i / perSecond).ToString(format, System.Globalization.CultureInfo.InvariantCulture)},a,20ms\n")));
+
+        var run = await _tool.RunAsync("simulate ./log.csv --json");
+
+        Assert.Equal((isNoted, isNoted), (run.Number("classes.a.meanWait") > 0, run.Error.Contains("rounded", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public async Task A_class_with_no_jobs_is_not_said_to_meet_its_target()
+    {
+        _tool.Write("more.json", """{ "Waitwise": { "Classes": { "a": {}, "b": {}, "idle": { "TargetWait": "1s" } } } }""");
+
+        Assert.Matches(@"idle\W+0\W+1s\W+no jobs", (await _tool.RunAsync("simulate ./pairs.csv --config ./more.json")).Output);
+    }
+
     [Fact]
     public async Task The_job_log_has_a_row_for_every_job_and_the_table_owns_up_to_lost_ones()
     {

@@ -72,7 +72,8 @@ internal sealed class InputOptions
         draft.Adjust = _configuration.Read(parsed);
         var traceOptions = _trace.Read(parsed);
         var scenario = _terminal.WithProgress("Reading", _ => draft.Complete(traceOptions, cancellationToken));
-        foreach (string note in ((scenario.Workload as TraceWorkload)?.Trace.Notes ?? []).Prepend(draft.Note).OfType<string>())
+        var trace = scenario.Workload as TraceWorkload;
+        foreach (string note in (trace?.Trace.Notes ?? []).Prepend(draft.Note).Append(trace?.DescribeRounding()).OfType<string>())
         {
             _terminal.Note(note);
         }
@@ -91,7 +92,7 @@ internal sealed class InputOptions
 
     private static bool HasJsonName(string path) => Path.GetExtension(path).ToUpperInvariant() is ".JSON" or ".JSONC";
 
-    // JSON Lines are often saved as .json too. There, each line is a whole object, and a lone one has no sections.
+    // JSON Lines are often saved as .json too. There, each line is a whole object, and a lone one has no sections. An array is no scenario either.
     private static bool IsScenario(string path)
     {
         if (!HasJsonName(path))
@@ -103,6 +104,6 @@ internal sealed class InputOptions
         char[] start = new char[1 << 16];
         string[] lines = new string(start, 0, reader.ReadBlock(start)).Replace("\0", "", StringComparison.Ordinal)
             .Split(['\r', '\n'], 3, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        return lines is not ([['{', .., '}'], ['{', ..], ..] or [['{', _, .., '}']]) || (lines is [var only] && only.LastIndexOf('{') > 0);
+        return lines is not ([['{', .., '}'], ['{', ..], ..] or [['{', _, .., '}']] or [['[', ..], ..]) || (lines is [['{', ..] only] && only.LastIndexOf('{') > 0);
     }
 }

@@ -6,6 +6,8 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
     public const double GreatestUtilization = 1e6;
     public const string CannotScale = "A utilization needs a trace whose jobs arrive at two or more instants and do not all have size 0.";
 
+    private const int FewestTiesToNote = 100;
+
     public override long? Jobs => trace.Count;
 
     public JobTrace Trace => trace;
@@ -23,6 +25,23 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
 
         double scale = total > 0 ? utilization * trace.ArrivalAt(trace.Count - 1) / total : 0;
         return scale > 0 && double.IsFinite(scale) ? new TraceWorkload(trace, scale) : null;
+    }
+
+    /// <summary>A warning if many jobs share their instants and those lie further apart than a job is long: such bunches queue, where the real jobs may not have.</summary>
+    public string? DescribeRounding()
+    {
+        var (ties, step, work) = (0, double.PositiveInfinity, trace.SizeAt(0));
+        for (int i = 1; i < trace.Count; i++)
+        {
+            double gap = trace.ArrivalAt(i) - trace.ArrivalAt(i - 1);
+            (ties, step) = gap > 0 ? (ties, Math.Min(step, gap)) : (ties + 1, step);
+            work += trace.SizeAt(i);
+        }
+
+        return ties >= Math.Max(FewestTiesToNote, trace.Count / 10) && step > sizeScale * work / trace.Count
+            ? FormattableString.Invariant($"{ties:N0} of {trace.Count:N0} jobs arrive at the same instant as the one before. ")
+                + "If the times were rounded, as a spreadsheet does when it saves them, the waits come out too long. Export them with all their digits."
+            : null;
     }
 
     internal override JobSource Open(Func<string?, int> findClass) => new Source(trace, [.. trace.ClassNames.Select(findClass)], sizeScale);
