@@ -100,6 +100,17 @@ public sealed class LearnedSpeedTests
     }
 
     [Fact]
+    public void Many_brief_jobs_that_gain_nothing_do_not_hide_the_gain_of_a_few_long_ones()
+    {
+        // The long jobs are one in twenty, and nineteen twentieths of the work.
+        var arrivals = new Arrivals().Poisson("brief", 1.9, 0.01, 30_000).Poisson("long", 0.1, 3.6, 30_000);
+
+        var rig = new Rig(Targets(("brief", 0.001), ("long", 0.001)).WithLevels(Levels), arrivals) { UnhurriedClass = "brief" }.RunUntil(double.MaxValue);
+
+        Assert.InRange(rig.ShareAt("high", from: 20_000), 0.9, 1);
+    }
+
+    [Fact]
     public void Long_jobs_that_come_in_runs_do_not_make_the_fast_level_look_slow()
     {
         // The runs are what drives the level up, so there a job takes longer at the top level than the others do at the bottom.

@@ -24,6 +24,9 @@ internal sealed class Rig
 
     public List<SimulatedJob> Started { get; } = [];
 
+    /// <summary>A class whose jobs take as long at every level.</summary>
+    public string UnhurriedClass { get; init; }
+
     public double MeanPower => Scheduler.State.Energy / Scheduler.State.Now;
 
     public ClassSnapshot this[string name] => Scheduler.TakeSnapshot(Scheduler.State.Now).Classes.Single(c => c.Name == name);
@@ -67,7 +70,7 @@ internal sealed class Rig
             {
                 Scheduler.SetLevel(job.Level, now);
                 _machine.SetLevel(job.Level, now);
-                _machine.Start(job, size);
+                _machine.Start(job, state.ClassArray[job.ClassIndex].Name == UnhurriedClass ? size * state.Speed : size);
                 Started.Add(new(job.Arrival, state.ClassArray[job.ClassIndex].Name, size, job.Wait, JobFate.Ran, state.Levels[job.Level]));
             }
         }

@@ -24,8 +24,8 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
 
     private double? _measuredGain;
     private bool _isSettled;
-    private Sample _lower;
-    private Sample _upper;
+    private PaceSample _lower;
+    private PaceSample _upper;
 
     public int Lower => lower;
 
@@ -45,20 +45,21 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
     /// <summary>The share of jobs to give to trials: enough to lose 1% of capacity at most, and an eighth of that once settled.</summary>
     public double TrialShare => Math.Min(1.0 / 8, 0.02 / Math.Abs(Gain - 1)) / (_isSettled ? 8 : 1);
 
-    /// <summary>Takes one trial's jobs and their time per unit of expected work, and returns whether <see cref="Gain"/> may have changed.</summary>
-    public bool Add(bool atUpperLevel, int jobs, double pace)
+    /// <summary>Takes the work that was expected of one trial and the time that it took, and returns whether <see cref="Gain"/> may have changed.</summary>
+    public bool Add(bool atUpperLevel, double work, double time)
     {
-        (atUpperLevel ? ref _upper : ref _lower).Add(jobs, jobs * pace, _isSettled ? 0 : 1);
+        (atUpperLevel ? ref _upper : ref _lower).Add(work, time, _isSettled ? 0 : 1);
         return Judge();
     }
 
     /// <summary>Halves the weight of the trials so far, so that new ones soon decide. Returns whether <see cref="Gain"/> may have changed.</summary>
     public bool Doubt()
     {
-        _lower.Halve();
-        _upper.Halve();
+        (_lower.Count, _upper.Count) = (Halved(_lower.Count), Halved(_upper.Count));
         return Judge();
     }
+
+    private static double Halved(double trials) => Math.Max(trials / 2, Math.Min(trials, LeastTrials));
 
     private bool Judge()
     {
@@ -68,45 +69,17 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
         }
 
         double gain = _lower.Mean / _upper.Mean;
-        double error = Math.Sqrt(_lower.SquaredRelativeError + _upper.SquaredRelativeError);
+        double error = double.Hypot(_lower.RelativeError, _upper.RelativeError);
         bool isPrecise = Resolution * error <= Math.Log(declaredGain) && (!IsMeasured || error <= MeasuredError);
         _isSettled = _lower.Count >= MostMemory || (_lower.Count >= LeastMemory && isPrecise);
 
+        // The shortfall is below 1, so a few giant jobs that fall on one side cannot outrun the error that they bring.
         // The gap between the two thresholds keeps a borderline step from flipping with every trial.
         bool wasMeasured = IsMeasured;
-        bool differs = Math.Abs(Math.Log(gain / declaredGain)) > LeastGain + ((wasMeasured ? 1 : Proof) * error);
+        double shortfall = 1 - Math.Min(gain / declaredGain, declaredGain / gain);
+        bool differs = shortfall > LeastGain + ((wasMeasured ? 1 : Proof) * error);
         bool isNone = gain - 1 <= Math.Max(LeastGain, 2 * error) && Math.Log(gain) + (2 * error) <= MostYieldOfNone * Math.Log(declaredGain);
         _measuredGain = !differs ? null : isNone ? 1 : Math.Max(gain, 1 + error);
         return differs || wasMeasured;
-    }
-
-    /// <summary>A ratio estimate of the time per job, from trials of any length.</summary>
-    private struct Sample
-    {
-        private double _time;
-        private double _jobs;
-        private double _timeSquared;
-        private double _timeByJobs;
-        private double _jobsSquared;
-
-        public double Count { get; private set; }
-
-        public readonly double Mean => _time / _jobs;
-
-        public readonly double SquaredRelativeError =>
-            Math.Max(0, _timeSquared - (2 * Mean * _timeByJobs) + (Mean * Mean * _jobsSquared)) / (_time * _time * Count);
-
-        public void Halve() => Count = Math.Max(Count / 2, Math.Min(Count, LeastTrials));
-
-        /// <summary>While the count stands still, each trial displaces some of the past.</summary>
-        public void Add(double jobs, double time, int growth)
-        {
-            Count += growth;
-            _time += (time - _time) / Count;
-            _jobs += (jobs - _jobs) / Count;
-            _timeSquared += ((time * time) - _timeSquared) / Count;
-            _timeByJobs += ((time * jobs) - _timeByJobs) / Count;
-            _jobsSquared += ((jobs * jobs) - _jobsSquared) / Count;
-        }
     }
 }

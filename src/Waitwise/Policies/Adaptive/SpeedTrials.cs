@@ -72,7 +72,7 @@ internal sealed class SpeedTrials
         var step = _trial.Step;
         if (_state.Level == _trial.Level && _trial.ExpectedWork > 0)
         {
-            _speedsAreStale |= step.Add(_trial.Level == step.Upper, _trial.Jobs, (_state.BusyTime - _trial.BusyTime) / _trial.ExpectedWork);
+            _speedsAreStale |= step.Add(_trial.Level == step.Upper, _trial.ExpectedWork, _state.BusyTime - _trial.BusyTime);
         }
 
         _inTrial = false;
