@@ -68,8 +68,15 @@ internal static class ContestCommand
         PrintHeader(["Power", "Within 5% of targets", "Worst wait / target", "Power / fixed level's"]);
         foreach (var arena in Arena.Generated.Concat(traces))
         {
-            var outcomes = Draw(seed, cases, random => PowerCase.Play(arena, random)).ToList();
+            var outcomes = Draw(seed, cases, random => PowerCase.Play(arena, random, isBudgeted: false)).ToList();
             PrintRow([arena.Name, Share(outcomes.Select(o => o.RelativeWait <= 1.05)), Median(outcomes.Select(o => o.RelativeWait)), Median(outcomes.Select(o => o.RelativePower))]);
+        }
+
+        PrintHeader(["Budget", "Within 2% of budget", "Most power / budget", "Worst wait / fixed level's target"]);
+        foreach (var arena in Arena.Generated.Concat(traces))
+        {
+            var outcomes = Draw(seed, cases, random => PowerCase.Play(arena, random, isBudgeted: true)).ToList();
+            PrintRow([arena.Name, Share(outcomes.Select(o => o.RelativePower <= 1.02)), $"{outcomes.Max(o => o.RelativePower):F2}", Median(outcomes.Select(o => o.RelativeWait))]);
         }
     }
 

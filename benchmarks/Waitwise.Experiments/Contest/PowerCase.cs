@@ -10,11 +10,17 @@ internal static class PowerCase
         new("2016", 0.84, 0.718), new("2208", 0.92, 0.896), new("2400", 1, 0.998),
     ];
 
-    public static (double RelativeWait, double RelativePower) Play(Arena arena, Random random)
+    /// <param name="arena">The source of the traffic.</param>
+    /// <param name="random">Selects the case.</param>
+    /// <param name="isBudgeted">Whether the fixed level's power is the budget, and the targets are halved so that Adaptive wants more.</param>
+    /// <returns>The worst wait over its target before any halving, and the power over the fixed level's.</returns>
+    public static (double RelativeWait, double RelativePower) Play(Arena arena, Random random, bool isBudgeted)
     {
         PowerLevel[] fixedLevel = [Levels[random.Next(2, 5)]];
         var (traffic, targets) = TargetCase.Draw(arena.Draw(random, random.Uniform(0.25, 0.45)), random, fixedLevel);
-        var result = traffic.Run(PolicyKind.Adaptive, targets, Levels);
-        return (result.Classes.Max(c => c.MeanWait / c.TargetWait!.Value), result.MeanPower / traffic.Run(PolicyKind.Fifo, targets, fixedLevel).MeanPower);
+        double power = traffic.Run(PolicyKind.Fifo, targets, fixedLevel).MeanPower;
+        double share = isBudgeted ? 0.5 : 1;
+        var result = traffic.Run(PolicyKind.Adaptive, targets.Select(target => target * share), Levels, budget: isBudgeted ? power : null);
+        return (share * result.Classes.Max(c => c.MeanWait / c.TargetWait!.Value), result.MeanPower / power);
     }
 }

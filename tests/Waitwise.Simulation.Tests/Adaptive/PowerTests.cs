@@ -116,6 +116,42 @@ public sealed class PowerTests
     }
 
     [Fact]
+    public void A_lowered_budget_is_not_paid_from_what_the_higher_one_saved()
+    {
+        var options = Targets(("a", 0.15), ("b", 0.2)).WithCubicLevels().With(o => o.Power.BudgetWatts = 60);
+        var rig = new Rig(options, Arrivals.Pair(8000)).RunUntil(5000);
+        double before = rig.Scheduler.State.Energy;
+
+        rig.Reconfigure(options.With(o => o.Power.BudgetWatts = 12));
+
+        Assert.Equal(12, (rig.RunUntil(8000).Scheduler.State.Energy - before) / 3000, tolerance: 0.4);
+    }
+
+    [Fact]
+    public void What_a_quiet_spell_saves_carries_the_busy_one_after_it()
+    {
+        // The peak overloads every level that costs under 19.5 W. At speed 1.5 it draws 27 W, and M/M/1 gives a mean wait of 1.07.
+        var arrivals = new Arrivals().Poisson("a", 0.75, 0.4, until: 5000).Poisson("a", 3, 0.4, from: 5000, until: 7000);
+
+        var rig = Rig.Run(Targets(("a", 1)).WithCubicLevels().With(o => o.Power.BudgetWatts = 14), arrivals);
+
+        Assert.InRange(rig.MeanPower, 0, 14);
+        rig.AssertWithinTargets(1.05);
+    }
+
+    [Fact]
+    public void The_budget_holds_when_spells_of_long_jobs_alternate_with_spells_of_short_ones()
+    {
+        var arrivals = new Arrivals();
+        for (double from = 0; from < 60_000; from += 6000)
+        {
+            arrivals.Poisson("a", 0.1, 9, from: from, until: from + 5000).Poisson("a", 10, 0.01, from: from + 5000, until: from + 6000);
+        }
+
+        Assert.InRange(Rig.Run(Targets(("a", 0.001)).WithCubicLevels().With(o => o.Power.BudgetWatts = 12), arrivals).MeanPower, 0, 12 * 1.02);
+    }
+
+    [Fact]
     public void The_budget_applies_to_the_energy_that_a_meter_reports()
     {
         var rig = new Rig(Targets(("a", 0.15), ("b", 0.2)).WithCubicLevels().With(o => o.Power.BudgetWatts = 15), Arrivals.Pair(10_000));
