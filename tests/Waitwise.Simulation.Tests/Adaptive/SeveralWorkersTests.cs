@@ -46,6 +46,38 @@ public sealed class SeveralWorkersTests
         Assert.InRange(Capped(null).MeanWait("quick"), 5, 20);
     }
 
+    [Fact]
+    public void Trials_of_a_very_slow_level_do_not_break_the_target_of_many_workers()
+    {
+        // At the top level the mean wait is C·S / (c − load), and the target is twice that.
+        double target = 2 * ErlangC(16, 0.8) / (16 - 12.8);
+        var options = Targets(("a", target)).WithLevels(new("crawl", 0.1, 0.02), new("full", 1, 1)).With(o => o.Workers = 16);
+
+        Rig.Run(options, new Arrivals().Poisson("a", 12.8, 1, 5000)).AssertWithinTargets(1.05);
+    }
+
+    [Fact]
+    public void The_level_rises_as_the_spare_workers_run_out_and_before_any_job_waits()
+    {
+        var rig = Rig.Run(Targets(("a", 0.002)).WithCubicLevels().With(o => o.Workers = 8), new Arrivals().Poisson("a", 5, 1, 10_000));
+
+        // A job that follows others closely finds more workers busy than one that comes after a lull.
+        var unqueued = rig.Started.Zip(rig.Started.Skip(6), (earlier, job) => (Gap: job.Arrival - earlier.Arrival, Job: job)).Where(x => x.Job.Wait == 0).ToList();
+        double SpeedAfter(double least, double most) => unqueued.Where(x => x.Gap >= least && x.Gap < most).Average(x => x.Job.Level.Speed);
+        Assert.InRange(SpeedAfter(0, 0.6) - SpeedAfter(2, 100), 0.2, 1);
+        rig.AssertWithinTargets(1.05);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Several_workers_keep_using_levels_that_are_as_fast_as_declared(bool sameSize)
+    {
+        var rig = Rig.Run(Targets(("a", 1e-6)).WithCubicLevels().With(o => o.Workers = 4), new Arrivals().Poisson("a", 5, 1, 10_000, sameSize: sameSize));
+
+        Assert.InRange(rig.ShareAt("x2", from: 1000), 0.9, 1);
+    }
+
     private static SimulationResult Run(WaitwiseOptions options, int workers)
     {
         var traffic = options.Classes.Keys.Select(name => ClassTraffic.Poisson(name, 0.375 * workers, JobSizes.Exponential(TimeSpan.FromSeconds(1))));

@@ -43,6 +43,13 @@ internal sealed class LevelChooser
     public int Choose(ClassAccount next)
     {
         double heldUp = ArrivalsHeldUp * _load.Utilization * _ledger.RelativeSize(next);
+
+        // An arrival is held up only once every spare worker has been taken too.
+        if (_state.Workers - _state.BusyWorkers - 1 is > 0 and var spare)
+        {
+            heldUp *= Math.Pow(_load.Utilization, spare);
+        }
+
         double backlog = -_prices.PerJob(next.Class.Index);
         long waiting = 0;
         bool swamped = false;

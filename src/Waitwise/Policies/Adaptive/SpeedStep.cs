@@ -19,8 +19,8 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
     /// <summary>A measured gain may be none if it is below this share, or within two standard errors of none.</summary>
     private const double LeastGain = 0.01;
 
-    /// <summary>It must also be two standard errors below this <see cref="Yield"/>, since a level that is ruled out gets few trials to clear it.</summary>
-    private const double MostYieldOfNone = 0.4;
+    // It must also be three standard errors below 40% of the claim, or below 6%, since a level that is ruled out gets few trials to clear it.
+    private readonly double _mostOfNone = Math.Max(0.4 * Math.Log(declaredGain), 0.06);
 
     private double? _measuredGain;
     private bool _isSettled;
@@ -43,7 +43,8 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
     public double Yield => Math.Log(Gain) / Math.Log(declaredGain);
 
     /// <summary>The share of jobs to give to trials: enough to lose 1% of capacity at most, and an eighth of that once settled.</summary>
-    public double TrialShare => Math.Min(1.0 / 8, 0.02 / Math.Abs(Gain - 1)) / (_isSettled ? 8 : 1);
+    /// <remarks>A step that has disappointed but is still paid for is the most urgent to decide, and the cheapest to try.</remarks>
+    public double TrialShare => Math.Min(_measuredGain > 1 ? 0.5 : 0.125, 0.02 / Math.Abs(Gain - 1)) / (_isSettled ? 8 : 1);
 
     /// <summary>Takes the work that was expected of one trial and the time that it took, and returns whether <see cref="Gain"/> may have changed.</summary>
     public bool Add(bool atUpperLevel, double work, double time)
@@ -74,11 +75,13 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
         _isSettled = _lower.Count >= MostMemory || (_lower.Count >= LeastMemory && isPrecise);
 
         // The shortfall is below 1, so a few giant jobs that fall on one side cannot outrun the error that they bring.
-        // The gap between the two thresholds keeps a borderline step from flipping with every trial.
-        bool wasMeasured = IsMeasured;
         double shortfall = 1 - Math.Min(gain / declaredGain, declaredGain / gain);
+
+        // Each verdict is easier to keep than to reach, so that a borderline step does not flip with every trial.
+        bool wasMeasured = IsMeasured;
+        double leeway = _measuredGain == 1 ? 1.5 : 1;
         bool differs = shortfall > LeastGain + ((wasMeasured ? 1 : Proof) * error);
-        bool isNone = gain - 1 <= Math.Max(LeastGain, 2 * error) && Math.Log(gain) + (2 * error) <= MostYieldOfNone * Math.Log(declaredGain);
+        bool isNone = gain - 1 <= leeway * Math.Max(LeastGain, 2 * error) && Math.Log(gain) + (3 * error) <= leeway * _mostOfNone;
         _measuredGain = !differs ? null : isNone ? 1 : Math.Max(gain, 1 + error);
         return differs || wasMeasured;
     }

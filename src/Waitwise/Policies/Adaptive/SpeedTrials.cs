@@ -61,9 +61,10 @@ internal sealed class SpeedTrials
             return;
         }
 
-        // Several workers share the level, so a trial outlasts the jobs that were already running.
+        // Several workers share the level, so the time until any of them finishes shows its speed. A longer trial would let a queue build.
         _trial.ExpectedWork += expectedSize;
-        if (++_trial.Jobs < (4 * _state.Workers) - 3 || _state.Now - _trial.Start < _state.Settings.MinDwell)
+        _trial.Jobs++;
+        if (_state.Now - _trial.Start < _state.Settings.MinDwell)
         {
             return;
         }
@@ -117,7 +118,7 @@ internal sealed class SpeedTrials
             : _steps[wanted];
         if (step is null || step.Lower < lowest || _state.Levels[step.Lower].Watts >= _state.Levels[step.Upper].Watts)
         {
-            _jobsUntilTrial = 16 * _random.NextDouble() * _state.Workers;
+            _jobsUntilTrial = 16 * _random.NextDouble();
             return;
         }
 
