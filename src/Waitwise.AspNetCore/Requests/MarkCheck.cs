@@ -16,7 +16,7 @@ internal static partial class MarkCheck
         {
             foreach (var endpoint in services.GetService<EndpointDataSource>()?.Endpoints ?? [])
             {
-                if (endpoint.Metadata.GetMetadata<ISchedulingMark>() is JobClassAttribute mark && dispatcher.Engine.FindLane(mark.ClassName) is null)
+                if (endpoint.Metadata.GetMetadata<ISchedulingMark>() is JobClassAttribute mark && dispatcher.Engine.Intake.FindLane(mark.ClassName) is null)
                 {
                     UnknownJobClass(logger, endpoint.DisplayName, Spelling.UnknownClass(mark.ClassName, dispatcher.Engine.Settings.Classes.Select(c => c.Name)));
                 }

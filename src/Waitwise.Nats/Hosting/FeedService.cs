@@ -104,7 +104,7 @@ internal sealed class FeedService(
             for (var classes = _node.Engine.Settings.Classes; !_isStopping && _classesSeen < classes.Length; _classesSeen++)
             {
                 string name = classes[_classesSeen].Name;
-                if (_node.Engine.FindLane(name) is not { } lane)
+                if (_node.Engine.Intake.FindLane(name) is not { } lane)
                 {
                     // The reload is still under way.
                     return;

@@ -42,11 +42,13 @@ internal sealed class ArrivalRing
     /// <summary>Returns how many jobs there were.</summary>
     public int MoveTo(Scheduler<Job> scheduler)
     {
+        // The field lies next to the producers' lock in memory, so it is read once and not for each job.
+        var slots = _slots;
         long start = _at.Read;
         long end = Volatile.Read(ref _at.Written);
         for (long next = start; next < end; next++)
         {
-            ref var slot = ref _slots[next & (Size - 1)];
+            ref var slot = ref slots[next & (Size - 1)];
             var place = scheduler.Enqueue(slot.ClassIndex, slot.Job, slot.Arrival);
             slot.Job.Ticket?.Place = place;
             slot.Job = default;

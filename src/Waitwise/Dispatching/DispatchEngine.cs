@@ -44,14 +44,12 @@ internal sealed class DispatchEngine : IDisposable
 
     public OutcomeReporter Outcomes { get; }
 
+    public Intake Intake => _intake;
+
     public Settings Settings => _scheduler.State.Settings;
 
     /// <summary>Set once, before any job is submitted.</summary>
     public Worker[] Workers { get; set; } = [];
-
-    public Lane? FindLane(string className) => _intake.FindLane(className);
-
-    public ValueTask<bool> WaitForWorkAsync() => _intake.WaitForWorkAsync();
 
     public Admission TryAdmit(Lane lane, in Job job, bool mayWait)
     {

@@ -11,6 +11,9 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
 {
     private readonly JobTelemetry _telemetry;
 
+    // Producers go straight here. The engine's fields lie next to its lock in memory, and a worker writes that for every job.
+    private readonly Intake _intake;
+
     public JobDispatcher(
         IOptions<WaitwiseOptions> options,
         TimeProvider time,
@@ -28,6 +31,7 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
         var housekeeper = new Housekeeper(this, clock, [.. observers]);
         _telemetry = telemetry;
         Engine = new DispatchEngine(settings, clock, outcomes, hasActuator: actuator is not null, housekeeper.Wake);
+        _intake = Engine.Intake;
         Lifecycle = new Lifecycle(Engine, actuator is null ? null : new LevelSwitch(actuator), housekeeper, machine);
     }
 
@@ -64,12 +68,12 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
     public Lane GetLane(string className)
     {
         ArgumentNullException.ThrowIfNull(className);
-        return Engine.FindLane(className) ?? throw UnknownClass(className);
+        return _intake.FindLane(className) ?? throw UnknownClass(className);
     }
 
     public bool TryEnqueue(Lane lane, in Job job)
     {
-        var admission = Engine.TryAdmit(lane, Traced(lane, job), mayWait: false);
+        var admission = TryAdmit(lane, Traced(lane, job), mayWait: false);
         if (admission == Admission.Accepted)
         {
             return true;
@@ -89,7 +93,7 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
     {
         var ticket = Await(lane, work, static (work, token) => WithResultAsync(new ValueTask(((Func<CancellationToken, Task>)work)(token))), cancellationToken);
         ticket.ListenForCancellation();
-        if (Engine.TryAdmit(lane, new Job(ticket), mayWait: false) is Admission.Accepted or Admission.Withdrawn)
+        if (TryAdmit(lane, new Job(ticket), mayWait: false) is Admission.Accepted or Admission.Withdrawn)
         {
             return ticket.Task;
         }
@@ -105,7 +109,7 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
             return ValueTask.FromCanceled(cancellationToken);
         }
 
-        switch (Engine.TryAdmit(lane, Traced(lane, job), mayWait: true))
+        switch (TryAdmit(lane, Traced(lane, job), mayWait: true))
         {
             case Admission.Accepted:
                 return ValueTask.CompletedTask;
@@ -157,6 +161,8 @@ internal sealed class JobDispatcher : IJobDispatcher, IDisposable
             Token = cancellationToken,
         };
     }
+
+    private Admission TryAdmit(Lane lane, in Job job, bool mayWait) => _intake.TryAdmit(lane, job, mayWait) ?? Engine.TryAdmit(lane, job, mayWait);
 
     private Job Traced(Lane lane, in Job job) =>
         _telemetry.CaptureOrigin() is { } origin ? new Job(new DetachedTicket(lane, job, accepted: null) { Origin = origin }) : job;

@@ -95,7 +95,7 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
                 case Turn.Sleep:
                     Job = default;
                     bool reusable = IsScopeReusable;
-                    await engine.WaitForWorkAsync().ConfigureAwait(false);
+                    await engine.Intake.WaitForWorkAsync().ConfigureAwait(false);
                     IsScopeReusable = reusable;
                     break;
                 case Turn.Exit:
