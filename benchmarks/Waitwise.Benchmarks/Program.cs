@@ -19,7 +19,8 @@ switch (args)
 }
 
 // Handing work between two cores is noisy, and differs from one process to the next, so each case runs in several.
-var job = Job.Default.WithIterationTime(TimeInterval.FromMilliseconds(100)).WithLaunchCount(5).WithWarmupCount(6).WithIterationCount(10).AsDefault();
+// With both cores busy, the runtime takes over a second to compile its final code, hence the long warm-up.
+var job = Job.Default.WithIterationTime(TimeInterval.FromMilliseconds(100)).WithLaunchCount(5).WithWarmupCount(25).WithIterationCount(10).AsDefault();
 var config = DefaultConfig.Instance.AddJob(job).AddDiagnoser(MemoryDiagnoser.Default).AddColumn(StatisticColumn.Median)
     .HideColumns("Gen0", "Gen1", "Gen2").WithArtifactsPath("artifacts/benchmarks").WithBuildTimeout(TimeSpan.FromMinutes(10));
 var summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args, config);
