@@ -27,7 +27,7 @@ public class InstrumentTableTests
         };
         listener.Start();
 
-        var rows = Regex.Matches(Manual.Read("docs/telemetry.md"), @"^\| `(waitwise\.[\w.]+)` \| [\w -]+ \| `(.+?)` \|", RegexOptions.Multiline);
+        var rows = Regex.Matches(Manual.Read("docs/reference/telemetry.md"), @"^\| `(waitwise\.[\w.]+)` \| [\w -]+ \| `(.+?)` \|", RegexOptions.Multiline);
 
         Assert.Equal(rows.Select(row => $"{row.Groups[1]} {row.Groups[2]}").Order(), published.Order());
     }

@@ -8,7 +8,10 @@ internal static class Manual
     public static string Root { get; } = FindRoot(AppContext.BaseDirectory);
 
     public static IEnumerable<string> Pages =>
-        Directory.EnumerateFiles(Path.Combine(Root, "docs"), "*.md").Select(path => "docs/" + Path.GetFileName(path)).Order().Prepend("README.md");
+        Directory.EnumerateFiles(Path.Combine(Root, "docs"), "*.md", SearchOption.AllDirectories)
+            .Select(path => Path.GetRelativePath(Root, path).Replace('\\', '/'))
+            .Order()
+            .Prepend("README.md");
 
     public static string Read(string page) => File.ReadAllText(Path.Combine(Root, page));
 

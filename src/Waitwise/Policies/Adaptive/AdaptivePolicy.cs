@@ -3,7 +3,7 @@ using Waitwise.Configuration;
 
 namespace Waitwise.Policies.Adaptive;
 
-/// <summary>The default policy: a cμ order and a level from prices that follow each class's recent waits. docs/adaptive.md derives it.</summary>
+/// <summary>The default policy: a cμ order and a level from prices that follow each class's recent waits. docs/design/adaptive.md derives it.</summary>
 /// <remarks>
 /// It works at three paces, counted in jobs so that no unit of time enters. Each job is booked and given a level.
 /// Each frame sorts the classes. Each review, some frames apart, fades the past and does all the costly arithmetic.
