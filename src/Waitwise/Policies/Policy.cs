@@ -8,6 +8,15 @@ namespace Waitwise.Policies;
 /// <summary>Measurements in, an order and a level out. Left as it is, a plan is tightest target first at the fastest level.</summary>
 internal abstract class Policy(QueueState state)
 {
+    /// <summary>One bit for each class for which a worker is being kept free.</summary>
+    public ulong WorkerKeptFor { get; protected set; }
+
+    /// <summary>
+    /// One bit for each class that may not take a free worker now, because that worker is being kept. It changes only when a job
+    /// starts or ends or on a reload, and is 0 while nothing runs, so a driver needs no timer for it.
+    /// </summary>
+    public ulong HeldBack { get; protected set; }
+
     protected QueueState State { get; } = state;
 
     public static Policy Create(Settings settings, QueueState state) => settings switch

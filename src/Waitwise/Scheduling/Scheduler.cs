@@ -48,10 +48,12 @@ internal sealed class Scheduler<TJob>
     public long Frames { get; private set; }
 
     /// <summary>Whether a free worker would find a job.</summary>
-    public bool HasEligibleJob => (State.WaitingClasses & ~_cappedClasses) != 0;
+    public bool HasEligibleJob => EligibleClasses != 0;
 
     /// <summary>When the next waiting job expires, or infinity.</summary>
     public double NextExpiry => FindNextExpiry(out _);
+
+    private ulong EligibleClasses => State.WaitingClasses & ~(_cappedClasses | Policy.HeldBack);
 
     /// <summary>Takes on new class settings and a new budget. Existing classes must keep their indexes.</summary>
     public void Reconfigure(Settings settings, double now)
@@ -94,7 +96,7 @@ internal sealed class Scheduler<TJob>
         var state = State;
         Debug.Assert(state.BusyWorkers < state.Workers, "Only a free worker asks for a job.");
         now = CatchUp(now);
-        ulong eligible = state.WaitingClasses & ~_cappedClasses;
+        ulong eligible = EligibleClasses;
         if (eligible == 0)
         {
             EndFrameIfIdle();
