@@ -1,6 +1,6 @@
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Trace;
-using Waitwise.Diagnostics;
+using Waitwise.Telemetry;
 
 namespace Waitwise;
 

@@ -1,4 +1,4 @@
-using Waitwise.Diagnostics;
+using Waitwise.Telemetry;
 
 namespace Waitwise.Dispatching;
 

@@ -1,8 +1,8 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Options;
 using Waitwise.Configuration;
-using Waitwise.Diagnostics;
 using Waitwise.Policies;
+using Waitwise.Telemetry;
 
 namespace Waitwise.Dispatching;
 

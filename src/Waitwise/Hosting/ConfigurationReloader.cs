@@ -2,8 +2,8 @@ using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.Options;
 using Microsoft.Extensions.Primitives;
 using Waitwise.Configuration;
-using Waitwise.Diagnostics;
 using Waitwise.Dispatching;
+using Waitwise.Telemetry;
 
 namespace Waitwise.Hosting;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Logging;
-using Waitwise.Diagnostics;
 using Waitwise.Dispatching;
 using Waitwise.Policies;
+using Waitwise.Telemetry;
 
 namespace Waitwise.Recording;
 

@@ -1,7 +1,6 @@
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
-using Waitwise.Diagnostics;
 
 namespace Waitwise.Telemetry;
 

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Waitwise.Diagnostics;
 using Waitwise.Dispatching;
 
 namespace Waitwise.Telemetry;

@@ -1,6 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
-using Waitwise.Diagnostics;
 using Waitwise.Dispatching;
 
 namespace Waitwise.Telemetry;

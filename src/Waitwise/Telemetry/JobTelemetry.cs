@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Waitwise.Policies;
 
-namespace Waitwise.Diagnostics;
+namespace Waitwise.Telemetry;
 
 /// <summary>The measurements and the span of each job. Listeners are users' code, so no method here lets their exceptions out.</summary>
 /// <remarks>

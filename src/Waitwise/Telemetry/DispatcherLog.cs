@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging;
 
-namespace Waitwise.Diagnostics;
+namespace Waitwise.Telemetry;
 
 /// <summary>The dispatcher's log messages. Their event ids run from 1 to 99.</summary>
 internal static partial class DispatcherLog

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Waitwise.Configuration;
-using Waitwise.Diagnostics;
 using Waitwise.Policies;
+using Waitwise.Telemetry;
 
 namespace Waitwise.Dispatching;
 

@@ -1,4 +1,4 @@
-namespace Waitwise.Diagnostics;
+namespace Waitwise.Telemetry;
 
 /// <summary>The names that listeners see. They are spelled out, so that renaming a member of an enum cannot break a dashboard.</summary>
 internal static class TelemetryNames
