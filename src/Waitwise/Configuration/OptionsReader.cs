@@ -37,6 +37,7 @@ internal static class OptionsReader
     private static void ReadClass(SectionReader reader, JobClassOptions options)
     {
         options.TargetWait = reader.Time("TargetWait") ?? options.TargetWait;
+        options.TargetPercentile = reader.Number("TargetPercentile", "a number, such as 95 or 99.9") ?? options.TargetPercentile;
         options.PenaltyWeight = reader.Number("PenaltyWeight") ?? options.PenaltyWeight;
         options.ArrivalRate = reader.Number("ArrivalRate") ?? options.ArrivalRate;
         options.MeanSize = reader.Time("MeanSize") ?? options.MeanSize;
@@ -45,6 +46,8 @@ internal static class OptionsReader
         options.MaxWait = reader.Time("MaxWait") ?? options.MaxWait;
         options.RunTimeout = reader.Time("RunTimeout") ?? options.RunTimeout;
         options.MaxWorkers = reader.Integer("MaxWorkers") ?? options.MaxWorkers;
+        options.MaxWorkersPerKey = reader.Integer("MaxWorkersPerKey") ?? options.MaxWorkersPerKey;
+        options.CapacityPerKey = reader.Integer("CapacityPerKey") ?? options.CapacityPerKey;
     }
 
     private static void ReadPower(SectionReader reader, PowerOptions options)

@@ -25,7 +25,7 @@ internal sealed class OptionsValidator
 
         foreach (var (name, jobClass) in options.Classes)
         {
-            CheckClass(name, jobClass);
+            CheckClass(name, jobClass, options.CustomPolicy is null ? options.Policy : null);
         }
 
         CheckPower(options.Power, options.Workers);
@@ -45,7 +45,14 @@ internal sealed class OptionsValidator
         }
     }
 
-    private void CheckClass(string name, JobClassOptions? options)
+    /// <summary>The published policies are derived for mean waits, and would meet some other target in silence.</summary>
+    public static bool TakesPercentiles(PolicyKind policy) =>
+        policy is not (PolicyKind.DelayFeas or PolicyKind.DelayFair or PolicyKind.DynPower or PolicyKind.PwDelayFair);
+
+    public static string PercentileRefusal(string key, PolicyKind policy) =>
+        $"{key} is set, but the policy {policy} is about mean waits and cannot meet a percentile. Use the policy Adaptive, or remove the key.";
+
+    private void CheckClass(string name, JobClassOptions? options, PolicyKind? policy)
     {
         Name("A class name", name);
         string key = $"Classes:{Spelling.Quote(name)[1..^1]}";
@@ -56,6 +63,7 @@ internal sealed class OptionsValidator
         }
 
         Positive($"{key}:TargetWait", options.TargetWait);
+        CheckPercentile(key, options, policy);
         NotNegative($"{key}:PenaltyWeight", options.PenaltyWeight);
         Check($"{key}:PenaltyWeight", options.PenaltyWeight, options.Penalty is null, "absent when a Penalty function is set");
         Positive($"{key}:ArrivalRate", options.ArrivalRate);
@@ -65,6 +73,38 @@ internal sealed class OptionsValidator
         Timeout($"{key}:MaxWait", options.MaxWait);
         Timeout($"{key}:RunTimeout", options.RunTimeout);
         Count($"{key}:MaxWorkers", options.MaxWorkers, Limits.Workers);
+        Count($"{key}:MaxWorkersPerKey", options.MaxWorkersPerKey, Limits.Workers);
+        Count($"{key}:CapacityPerKey", options.CapacityPerKey, int.MaxValue);
+    }
+
+    private void CheckPercentile(string classKey, JobClassOptions options, PolicyKind? policy)
+    {
+        if (options.TargetPercentile is not { } percentile)
+        {
+            return;
+        }
+
+        string key = $"{classKey}:TargetPercentile";
+        if (percentile is > 0 and < 1)
+        {
+            string meant = (percentile * 100).ToString("G12", CultureInfo.InvariantCulture);
+            string advice = percentile > 0.01 ? $" Did you mean {meant}?" : "";
+            _errors.Add($"{key} is {Show(percentile)}, which looks like a fraction; it must be a percentage above 1 and below 100.{advice}");
+        }
+        else
+        {
+            Check(key, percentile, percentile is > 1 and < 100, "a percentage above 1 and below 100, such as 95 or 99.9");
+        }
+
+        if (options.TargetWait is null)
+        {
+            _errors.Add($"{classKey}:TargetWait is missing; TargetPercentile requires it, as the time within which that share of the jobs should start.");
+        }
+
+        if (policy is { } kind && !TakesPercentiles(kind))
+        {
+            _errors.Add(PercentileRefusal(key, kind));
+        }
     }
 
     private void CheckPower(PowerOptions power, int workers)

@@ -26,7 +26,7 @@ internal sealed class SectionReader(IConfiguration section, string path, ICollec
         return string.IsNullOrWhiteSpace(child.Value) ? null : child.Value.Trim();
     }
 
-    public double? Number(string key) => Read(key, "a number, such as 2 or 0.5", static (string text, out double value) =>
+    public double? Number(string key, string allowed = "a number, such as 2 or 0.5") => Read(key, allowed, static (string text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value));
 
     public int? Integer(string key) => (int?)Whole(key, int.MaxValue);

@@ -3,7 +3,7 @@ namespace Waitwise.Configuration;
 /// <summary>Splits a reloaded configuration into what a running dispatcher can take on and what must wait for a restart.</summary>
 internal sealed class SettingsChange
 {
-    /// <exception cref="InvalidOperationException">The old and the new classes together are too many.</exception>
+    /// <exception cref="InvalidOperationException">The old and the new classes together are too many, or the policy in force cannot serve one.</exception>
     public SettingsChange(Settings current, Settings wanted)
     {
         var classes = current.Classes.ToList();
@@ -23,6 +23,14 @@ internal sealed class SettingsChange
         if (classes.Count > Limits.Classes)
         {
             throw new InvalidOperationException($"There would be {classes.Count} classes, since removed ones stay until a restart; the most is {Limits.Classes}.");
+        }
+
+        // The new options were validated against their own policy, which waits for a restart.
+        bool takesPercentiles = current.CustomPolicy is not null || OptionsValidator.TakesPercentiles(current.Policy);
+        if (!takesPercentiles && classes.Find(c => c.TargetPercentile is not null) is { } refused)
+        {
+            string refusal = OptionsValidator.PercentileRefusal($"Classes:{refused.Name}:TargetPercentile", current.Policy);
+            throw new InvalidOperationException($"{refusal} A change of Policy needs a restart.");
         }
 
         Result = current with { Classes = [.. classes], BudgetWatts = wanted.BudgetWatts };

@@ -3,8 +3,17 @@ namespace Waitwise;
 /// <summary>Settings for one class of work.</summary>
 public sealed class JobClassOptions
 {
-    /// <summary>The bound on the class's mean wait, which excludes run time. Without one the class is best effort.</summary>
+    /// <summary>
+    /// The bound on the class's mean wait, or on its <see cref="TargetPercentile"/>. A wait excludes run time.
+    /// Without a target the class is best effort.
+    /// </summary>
     public TimeSpan? TargetWait { get; set; }
+
+    /// <summary>
+    /// The percentage of jobs that should start within <see cref="TargetWait"/>, such as 95 or 99.9: above 1 and below 100.
+    /// Without it, <see cref="TargetWait"/> bounds the mean wait.
+    /// </summary>
+    public double? TargetPercentile { get; set; }
 
     /// <summary>The weight c in the penalty c·W²/2 on the class's mean wait W, in seconds.</summary>
     public double? PenaltyWeight { get; set; }
@@ -35,4 +44,13 @@ public sealed class JobClassOptions
 
     /// <summary>The most workers that the class may hold at once. Without it the class may hold them all.</summary>
     public int? MaxWorkers { get; set; }
+
+    /// <summary>
+    /// The most workers that one key may hold in the class. At 1, a key's jobs run one at a time, in order.
+    /// Jobs with no key share one.
+    /// </summary>
+    public int? MaxWorkersPerKey { get; set; }
+
+    /// <summary>The most jobs of one key that may wait in the class. Without it one key may fill the whole <see cref="Capacity"/>.</summary>
+    public int? CapacityPerKey { get; set; }
 }
