@@ -9,6 +9,7 @@ internal sealed class TraceFlags
     private readonly Option<string> _arrivalColumn = new("--arrival-column") { HelpName = "NAME", Description = "A trace's column of arrival times, if it is not 'arrival'." };
     private readonly Option<string> _classColumn = new("--class-column") { HelpName = "NAME", Description = "Its column of classes, if it is not 'class'." };
     private readonly Option<string> _sizeColumn = new("--size-column") { HelpName = "NAME", Description = "Its column of run times, if it is not 'size'." };
+    private readonly Option<string> _keyColumn = new("--key-column") { HelpName = "NAME", Description = "Its column of keys, such as the customer." };
     private readonly Option<string> _arrivalUnit = new("--arrival-unit") { HelpName = "UNIT", Description = $"What its bare arrivals count: {TraceUnits.Choices}." };
     private readonly Option<string> _sizeUnit = new("--size-unit") { HelpName = "UNIT", Description = "What its bare sizes count." };
     private readonly Option<string> _dateOrder = new("--date-order") { HelpName = "ORDER", Description = "How 01/02/2025 reads: day-first or month-first." };
@@ -16,7 +17,7 @@ internal sealed class TraceFlags
     private readonly Option<string> _decimal = new("--decimal") { HelpName = "MARK", Description = "The decimal mark: point or comma." };
     private readonly Option<string> _encoding = new("--encoding") { HelpName = "NAME", Description = "An encoding that is not detected, such as windows-1251 or shift_jis." };
 
-    public IEnumerable<Option> All => [_arrivalColumn, _classColumn, _sizeColumn, _arrivalUnit, _sizeUnit, _dateOrder, _timeZone, _decimal, _encoding];
+    public IEnumerable<Option> All => [_arrivalColumn, _classColumn, _sizeColumn, _keyColumn, _arrivalUnit, _sizeUnit, _dateOrder, _timeZone, _decimal, _encoding];
 
     public TraceOptions Read(ParseResult parsed)
     {
@@ -25,6 +26,7 @@ internal sealed class TraceFlags
             ArrivalColumn = Column(_arrivalColumn),
             ClassColumn = Column(_classColumn),
             SizeColumn = Column(_sizeColumn),
+            KeyColumn = Column(_keyColumn),
             ArrivalUnit = Value(_arrivalUnit, text => TraceUnits.Find(text), TraceUnits.Choices),
             SizeUnit = Value(_sizeUnit, text => TraceUnits.Find(text), TraceUnits.Choices),
             DateOrder = Value(_dateOrder, FindDateOrder, "day-first or month-first"),

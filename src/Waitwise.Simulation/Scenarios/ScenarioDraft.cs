@@ -19,6 +19,8 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
 
     public string? TracePath { get; set; }
 
+    public string? KeyColumn { get; set; }
+
     public double? Utilization { get; set; }
 
     public Dictionary<string, TrafficDraft> Traffic { get; } = new(StringComparer.OrdinalIgnoreCase);
@@ -97,6 +99,7 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
 
     private TraceWorkload LoadTrace(TraceOptions options, CancellationToken cancellationToken)
     {
+        options.KeyColumn ??= KeyColumn;
         if (!File.Exists(TracePath))
         {
             throw new ScenarioException(locate($"Workload:Trace is {Spelling.Quote(TracePath)}; there is no such file. The path is relative to the scenario."));

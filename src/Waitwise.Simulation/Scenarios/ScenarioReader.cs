@@ -18,6 +18,7 @@ internal static class ScenarioReader
         {
             // A path that was written on Windows must open elsewhere too.
             draft.TracePath = workload.Text("Trace") is { } trace ? Path.Combine(folder, trace.Replace('\\', Path.DirectorySeparatorChar)) : null;
+            draft.KeyColumn = workload.Text("KeyColumn");
             draft.Utilization = workload.Number("Utilization");
             draft.Jobs = workload.Whole("Jobs");
             draft.Seed = workload.Integer("Seed");

@@ -17,8 +17,8 @@ internal sealed class CsvHeaderSearch(TraceText text, TraceOptions options)
         foreach (char separator in Separators)
         {
             string[] names = Split(line, separator);
-            var matches = TraceColumn.Roles.Select(role => Find(role, names)).ToArray();
-            ColumnRole[] missing = [.. TraceColumn.Roles.Where(role => matches[(int)role].Length == 0)];
+            var matches = TraceColumn.Roles(options).Select(role => Find(role, names)).ToArray();
+            ColumnRole[] missing = [.. TraceColumn.Roles(options).Where(role => matches[(int)role].Length == 0)];
             if (missing.Length == 0)
             {
                 var header = new CsvHeader(separator, names.Length, [.. matches.Select(rivals => Choose(rivals, number))]);
@@ -87,7 +87,7 @@ internal sealed class CsvHeaderSearch(TraceText text, TraceOptions options)
         foreach (var (number, line) in _above)
         {
             string[] fields = Split(line, header.Separator);
-            if (header.Columns.All(c => c.Place < fields.Length && (c.Column.Role == ColumnRole.Class || StartsAsNumber(fields[c.Place]))))
+            if (header.Columns.All(c => c.Place < fields.Length && (c.Column.Role is ColumnRole.Class or ColumnRole.Key || StartsAsNumber(fields[c.Place]))))
             {
                 throw text.Error(number, FormattableString.Invariant($"This looks like a job, but the header is below it, on line {headerLine}. Move the header to the top."), value: line);
             }

@@ -2,13 +2,14 @@ using System.Runtime.InteropServices;
 
 namespace Waitwise.Simulation;
 
-/// <summary>A list of jobs at 17 bytes each. It grows by chunks, so it never holds two copies of itself.</summary>
+/// <summary>A list of jobs at 17 bytes each, and 4 more with keys. It grows by chunks, so it never holds two copies of itself.</summary>
 internal sealed class JobRows
 {
     private const int ChunkBits = 13;
     private const int ChunkMask = (1 << ChunkBits) - 1;
 
     private readonly List<Row[]> _chunks = [];
+    private readonly List<int[]> _keyChunks = [];
 
     public int Count { get; private set; }
 
@@ -22,6 +23,24 @@ internal sealed class JobRows
         }
 
         this[Count++] = row;
+    }
+
+    /// <summary>The job's number in a <see cref="KeyTable"/>, which is 0 if it has no key.</summary>
+    public int KeyAt(int index) => index >> ChunkBits < _keyChunks.Count ? _keyChunks[index >> ChunkBits][index & ChunkMask] : 0;
+
+    public void SetKey(int index, int key)
+    {
+        if (key == KeyAt(index))
+        {
+            return;
+        }
+
+        while (index >> ChunkBits >= _keyChunks.Count)
+        {
+            _keyChunks.Add(new int[ChunkMask + 1]);
+        }
+
+        _keyChunks[index >> ChunkBits][index & ChunkMask] = key;
     }
 
     /// <summary>Sorts by arrival. Jobs that arrived together keep their order.</summary>
@@ -38,12 +57,14 @@ internal sealed class JobRows
         for (int start = 0; start < Count; start++)
         {
             var first = this[start];
+            int firstKey = KeyAt(start);
             int place = start;
             while (sources[place] != place)
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 int source = sources[place];
                 this[place] = source == start ? first : this[source];
+                SetKey(place, source == start ? firstKey : KeyAt(source));
                 sources[place] = place;
                 place = source;
             }

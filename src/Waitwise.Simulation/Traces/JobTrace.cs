@@ -10,10 +10,11 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
     private const double NanosecondsPerSecond = 1e9;
 
     private readonly JobRows _rows;
+    private readonly IReadOnlyList<string?>? _keys;
     private readonly long _origin;
 
     /// <summary>Takes over the rows, of which there is at least one.</summary>
-    internal JobTrace(JobRows rows, IReadOnlyList<string> classNames, NoteList notes, CancellationToken cancellationToken)
+    internal JobTrace(JobRows rows, IReadOnlyList<string> classNames, KeyTable? keys, NoteList notes, CancellationToken cancellationToken)
     {
         string[] sorted = [.. classNames.Order(StringComparer.OrdinalIgnoreCase)];
         byte[] places = [.. classNames.Select(name => (byte)Array.IndexOf(sorted, name))];
@@ -24,6 +25,7 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
 
         rows.Sort(cancellationToken);
         _rows = rows;
+        _keys = keys?.Names;
         _origin = rows[0].Arrival;
         ClassNames = sorted.AsReadOnly();
         Notes = notes.ToArray().AsReadOnly();
@@ -38,6 +40,12 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
     /// <summary>The number of jobs, which is at least 1.</summary>
     public int Count => _rows.Count;
 
+    /// <summary>Whether a column of keys was read, or a job from code had a key.</summary>
+    internal bool HasKeys => _keys is not null;
+
+    /// <summary>One more than the greatest <see cref="KeyIndexAt"/>.</summary>
+    internal int KeyCount => _keys?.Count ?? 1;
+
     /// <inheritdoc/>
     public TraceJob this[int index]
     {
@@ -45,7 +53,7 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
         {
             ArgumentOutOfRangeException.ThrowIfNegative(index);
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, Count);
-            return new TraceJob(ArrivalAt(index), ClassNames[ClassIndexAt(index)], SizeAt(index));
+            return new TraceJob(ArrivalAt(index), ClassNames[ClassIndexAt(index)], SizeAt(index)) { Key = KeyAt(index) };
         }
     }
 
@@ -73,11 +81,13 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
     /// <summary>Makes a trace of jobs in any order.</summary>
     /// <param name="jobs">At least one job, with arrivals counted from any origin.</param>
     /// <returns>The jobs as a trace.</returns>
-    /// <exception cref="ArgumentException">There is no job, or one has an invalid arrival, class or size.</exception>
+    /// <exception cref="ArgumentException">There is no job, or one has an invalid arrival, class, size or key.</exception>
     public static JobTrace Create(IEnumerable<TraceJob> jobs)
     {
         ArgumentNullException.ThrowIfNull(jobs);
-        var (rows, classes) = (new JobRows(), new ClassTable(known: null));
+        var rows = new JobRows();
+        var classes = new ClassTable(known: null);
+        var keys = new KeyTable();
         double? origin = null;
         foreach (var job in jobs)
         {
@@ -85,9 +95,11 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
             {
                 origin ??= job.Arrival;
                 double arrival = job.Arrival - origin.Value;
+                int key = keys.NumberOf(job.Key);
                 rows.Add(Math.Abs(arrival) <= (double)TraceLimits.SpanSeconds && job.Size is >= 0 and <= (double)TraceLimits.Size
                     ? new((long)Math.Round(arrival * NanosecondsPerSecond), job.Size, classes.IndexOf(job.ClassName.AsSpan().Trim()))
                     : throw new BadValueException("Its arrival must be within 100 years of the first, and its size from 0 to 1e15."));
+                rows.SetKey(rows.Count - 1, key);
             }
             catch (BadValueException exception)
             {
@@ -96,7 +108,7 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
         }
 
         return rows.Count > 0
-            ? new JobTrace(rows, classes.Names, new NoteList(), CancellationToken.None)
+            ? new JobTrace(rows, classes.Names, keys.Names.Count > 1 ? keys : null, new NoteList(), CancellationToken.None)
             : throw new ArgumentException("A trace needs at least one job.", nameof(jobs));
     }
 
@@ -111,4 +123,10 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
     internal int ClassIndexAt(int index) => _rows[index].Class;
 
     internal double SizeAt(int index) => _rows[index].Size;
+
+    /// <summary>The same instance for every job of a key.</summary>
+    internal string? KeyAt(int index) => _keys?[_rows.KeyAt(index)];
+
+    /// <summary>A number for each key, from 1. It is 0 for a job with no key.</summary>
+    internal int KeyIndexAt(int index) => _rows.KeyAt(index);
 }

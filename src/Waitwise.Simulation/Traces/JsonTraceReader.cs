@@ -13,7 +13,7 @@ internal sealed class JsonTraceReader(TraceText text, TraceOptions options, Note
 
     private readonly TraceBuilder _builder = new(text.File, separator: null, options, notes);
     private readonly Dictionary<string, TraceColumn?> _columnsByPath = [];
-    private readonly Field[] _fields = [new(), new(), new()];
+    private readonly Field[] _fields = [.. TraceColumn.Roles(options).Select(_ => new Field())];
     private byte[] _utf8 = [];
     private char[] _path = [];
     private long _line;
@@ -46,7 +46,7 @@ internal sealed class JsonTraceReader(TraceText text, TraceOptions options, Note
         {
             _seen = [];
             Parse(line);
-            throw text.Error(_line, TraceColumn.DescribeMissing([.. TraceColumn.Roles.Where(role => _fields[(int)role].Column is null)], _seen, options));
+            throw text.Error(_line, TraceColumn.DescribeMissing([.. TraceColumn.Roles(options).Where(role => _fields[(int)role].Column is null)], _seen, options));
         }
 
         _builder.StartRow(_line);
@@ -112,7 +112,7 @@ internal sealed class JsonTraceReader(TraceText text, TraceOptions options, Note
         if (!_columnsByPath.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(path, out var column))
         {
             string name = path.ToString();
-            column = TraceColumn.Roles.Select(role => TraceColumn.Match(role, name, options)).FirstOrDefault(match => match is not null);
+            column = TraceColumn.Roles(options).Select(role => TraceColumn.Match(role, name, options)).FirstOrDefault(match => match is not null);
             if (_columnsByPath.Count < MostRememberedPaths && name.Length < 256)
             {
                 _columnsByPath[name] = column;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Waitwise.Configuration;
+using Waitwise.Recording;
 
 namespace Waitwise.Simulation;
 
@@ -13,6 +14,7 @@ internal sealed class TraceBuilder
     private readonly ArrivalReader _arrivals;
     private readonly NumberReader _sizes;
     private readonly ClassTable _classes;
+    private readonly KeyTable? _keys;
     private readonly JobRows _rows = new();
 
     // Values such as "1,234" and "01/02/2025", kept as text until later rows have shown how the file writes them.
@@ -30,6 +32,7 @@ internal sealed class TraceBuilder
         _arrivals = new ArrivalReader(options, new NumberReader(mark), notes);
         _sizes = new NumberReader(mark);
         _classes = new ClassTable(options.KnownClasses);
+        _keys = options.KeyColumn is null ? null : new KeyTable();
     }
 
     /// <summary>Whether an empty size stands for a job that never ran, as in a recorded trace.</summary>
@@ -88,7 +91,7 @@ internal sealed class TraceBuilder
             QuestionSpreadsheetDates();
         }
 
-        return new JobTrace(_rows, _classes.Names, _notes, cancellationToken);
+        return new JobTrace(_rows, _classes.Names, _keys, _notes, cancellationToken);
     }
 
     private bool TrySet(int index, long line, TraceColumn column, ReadOnlySpan<char> text)
@@ -100,6 +103,9 @@ internal sealed class TraceBuilder
             {
                 case ColumnRole.Class:
                     row.Class = _separator is null ? _classes.IndexOf(text) : _classes.IndexOfField(text);
+                    return true;
+                case ColumnRole.Key:
+                    _rows.SetKey(index, _keys!.NumberOf(_separator is null ? text : CsvText.Unmark(text)));
                     return true;
                 case ColumnRole.Arrival when _arrivals.Read(text, column.Unit) is { } arrival:
                     row.Arrival = arrival;

@@ -8,6 +8,7 @@ internal enum ColumnRole
     Arrival,
     Class,
     Size,
+    Key,
 }
 
 /// <summary>One of the three columns, under the name that the file gives it.</summary>
@@ -17,7 +18,7 @@ internal enum ColumnRole
 /// <param name="IsExact">Whether the name is the one asked for, with no unit added.</param>
 internal sealed partial record TraceColumn(ColumnRole Role, string Name, TraceUnit? Unit, bool IsExact)
 {
-    public static IReadOnlyList<ColumnRole> Roles { get; } = Enum.GetValues<ColumnRole>();
+    public static ColumnRole[] Roles(TraceOptions options) => [.. Enum.GetValues<ColumnRole>().Where(role => role != ColumnRole.Key || options.KeyColumn is not null)];
 
     /// <summary>Recognises <c>size</c>, and also <c>Size (ms)</c>, <c>size_ms</c> and <c>sizeMs</c>.</summary>
     public static TraceColumn? Match(ColumnRole role, string name, TraceOptions options)
@@ -25,7 +26,7 @@ internal sealed partial record TraceColumn(ColumnRole Role, string Name, TraceUn
         name = name.Trim();
         string wanted = WantedName(role, options);
         bool isExact = name.Equals(wanted, StringComparison.OrdinalIgnoreCase);
-        if (role == ColumnRole.Class || !name.StartsWith(wanted, StringComparison.OrdinalIgnoreCase))
+        if (role is ColumnRole.Class or ColumnRole.Key || !name.StartsWith(wanted, StringComparison.OrdinalIgnoreCase))
         {
             return isExact ? new TraceColumn(role, name, null, isExact) : null;
         }
@@ -41,6 +42,7 @@ internal sealed partial record TraceColumn(ColumnRole Role, string Name, TraceUn
     {
         ColumnRole.Arrival => options.ArrivalColumn?.Trim() ?? "arrival",
         ColumnRole.Class => options.ClassColumn?.Trim() ?? "class",
+        ColumnRole.Key => options.KeyColumn?.Trim() ?? "",
         _ => options.SizeColumn?.Trim() ?? "size",
     };
 

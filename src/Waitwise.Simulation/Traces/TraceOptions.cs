@@ -14,6 +14,9 @@ public sealed class TraceOptions
     /// <summary>The column, or JSON property, of job sizes. The default is <c>size</c>.</summary>
     public string? SizeColumn { get; set; }
 
+    /// <summary>The column, or JSON property, of keys, such as the customer. Without it no job has a key, whatever the file holds.</summary>
+    public string? KeyColumn { get; set; }
+
     /// <summary>The unit of arrivals that are bare numbers. The default is the unit in the column's name, else that of a recognisable Unix time, else seconds.</summary>
     public TraceUnit? ArrivalUnit { get; set; }
 

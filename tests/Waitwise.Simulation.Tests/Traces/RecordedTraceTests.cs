@@ -22,6 +22,32 @@ public class RecordedTraceTests
         Assert.Empty(trace.Notes);
     }
 
+    // Spelled out, so that no change to the writer can change what is tested.
+    [Fact]
+    public void A_recording_of_release_1_0_opens_whole()
+    {
+        var trace = Sample.Read(""""
+            # waitwise-trace 1
+            # started 2026-03-14T09:26:53Z
+            arrival,class,size,wait,outcome
+            1.5000000,preview,0.0024232,0.0060471,Completed
+            1.0000000,"'=mail, ""bulk""",0.2500000,0.0000000,Failed
+            # dropped 2
+            # rejected 3
+            2.0000000,preview,,2.0000000,Expired
+            3.2500000,NULL,0.1250000,0.0000000,Cancelled
+            # end
+
+            """");
+
+        Assert.Equal([new(0, "=mail, \"bulk\"", 0.25), new(0.5, "preview", 0.0024232), new(1, "preview", 0.0024232), new TraceJob(2.25, "NULL", 0.125)], trace);
+        Assert.Collection(
+            trace.Notes,
+            note => Assert.Contains("did not keep up: 2", note),
+            note => Assert.Contains("no row: 3", note),
+            note => Assert.Contains("never ran: 1", note));
+    }
+
     [Fact]
     public void A_recording_cut_at_any_byte_gives_its_whole_rows_and_says_so()
     {
