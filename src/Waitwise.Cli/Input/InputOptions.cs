@@ -73,13 +73,14 @@ internal sealed class InputOptions
         var traceOptions = _trace.Read(parsed);
         var scenario = _terminal.WithProgress("Reading", _ => draft.Complete(traceOptions, cancellationToken));
         var trace = scenario.Workload as TraceWorkload;
-        foreach (string note in (trace?.Trace.Notes ?? []).Prepend(draft.Note).Append(trace?.DescribeRounding()).OfType<string>())
+        string[] notes = [.. (trace?.Trace.Notes ?? []).Prepend(draft.Note).Append(trace?.DescribeRounding()).OfType<string>()];
+        foreach (string note in notes)
         {
             _terminal.Note(note);
         }
 
         string?[] sources = [file, config, draft.TracePath];
-        return new LoadedInput(Path.GetFileName(file ?? config) ?? "Generated jobs", scenario, [.. sources.OfType<string>()]);
+        return new LoadedInput(Path.GetFileName(file ?? config) ?? "Generated jobs", scenario, [.. sources.OfType<string>()]) { Notes = notes };
     }
 
     private static void RequireFile(string? path)

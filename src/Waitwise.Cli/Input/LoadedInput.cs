@@ -11,5 +11,8 @@ internal sealed record LoadedInput(string Title, Scenario Scenario, IReadOnlyLis
 {
     public Settings Settings { get; } = Settings.From(Scenario.Options);
 
+    /// <summary>What was assumed, left out or found doubtful in the reading. The terminal has shown these already.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
     public Workload Workload => Scenario.Workload;
 }
