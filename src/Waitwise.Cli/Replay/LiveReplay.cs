@@ -54,7 +54,7 @@ internal static class LiveReplay
 
         dispatcher.Lifecycle.StopAsync(cancellationToken).GetAwaiter().GetResult();
         cancellationToken.ThrowIfCancellationRequested();
-        return new SimulationResult(dispatcher.GetSnapshot(), mostWaiting);
+        return new SimulationResult(dispatcher.GetSnapshot(), dispatcher.Engine.WithScheduler(scheduler => scheduler.State.Classes), mostWaiting);
     }
 
     private static void WaitUntil(DispatchClock clock, double time, CancellationToken cancellationToken)

@@ -1,4 +1,6 @@
+using System.Globalization;
 using Waitwise.Configuration;
+using Waitwise.Policies;
 
 namespace Waitwise.Simulation;
 
@@ -7,10 +9,10 @@ public sealed class SimulationResult
 {
     private readonly DispatcherSnapshot _final;
 
-    internal SimulationResult(DispatcherSnapshot final, IReadOnlyList<int> mostWaiting)
+    internal SimulationResult(DispatcherSnapshot final, IReadOnlyList<ClassState> accounts, IReadOnlyList<int> mostWaiting)
     {
         _final = final;
-        Classes = [.. final.Classes.Select((jobClass, index) => new ClassResult(jobClass, mostWaiting[index]))];
+        Classes = [.. final.Classes.Select((jobClass, index) => new ClassResult(jobClass, accounts[index], mostWaiting[index]))];
     }
 
     /// <summary>The name of the policy, or <c>Custom</c>.</summary>
@@ -45,7 +47,19 @@ public sealed class SimulationResult
         ?? throw new KeyNotFoundException(Spelling.UnknownClass(className, Classes.Select(c => c.Name)));
 
     /// <summary>Each class's mean wait and target, and any faults, for the message of a failed test.</summary>
-    public override string ToString() => string.Join("; ", Classes.Select(c =>
-        $"{c.Name} waited {Duration.Format(c.MeanWait)}" + (c.TargetWait is { } target ? $" (target {Duration.Format(target)})" : ""))
+    public override string ToString() => string.Join("; ", Classes.Select(Describe)
         .Concat(Faults.Select(fault => $"the {fault.Component} failed and was worked around: {fault.LastException.Message}")));
+
+    private static string Describe(ClassResult result)
+    {
+        string wait = $"{result.Name} waited {Duration.Format(result.MeanWait)}";
+        if (result.TargetWait is not { } target)
+        {
+            return wait;
+        }
+
+        return result.TargetPercentile is { } percentile
+            ? string.Create(CultureInfo.InvariantCulture, $"{wait}, {100 * result.WithinTarget:0.###}% within {Duration.Format(target)} (target {percentile}%)")
+            : $"{wait} (target {Duration.Format(target)})";
+    }
 }

@@ -38,7 +38,8 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
         }
 
         var snapshot = _scheduler.TakeSnapshot(_scheduler.State.Now);
-        return new SimulationResult(snapshot with { Classes = [.. snapshot.Classes.Select((c, i) => c with { Rejected = _rejected[i] })] }, _mostWaiting);
+        snapshot = snapshot with { Classes = [.. snapshot.Classes.Select((c, i) => c with { Rejected = _rejected[i] })] };
+        return new SimulationResult(snapshot, _scheduler.State.Classes, _mostWaiting);
     }
 
     // Called often enough for the runtime to optimise it with a profile, which one endless loop would not be.

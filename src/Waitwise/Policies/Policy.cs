@@ -17,6 +17,12 @@ internal abstract class Policy(QueueState state)
     /// </summary>
     public ulong HeldBack { get; protected set; }
 
+    /// <summary>
+    /// Whether the policy judges each class by <see cref="ClassState.Ordinary"/>. It then hears nothing of a flood through
+    /// <see cref="JobLeft"/>, and a turn that a class wins from other classes goes to a key that is not flooding.
+    /// </summary>
+    public virtual bool SetsFloodsAside => false;
+
     protected QueueState State { get; } = state;
 
     public static Policy Create(Settings settings, QueueState state) => settings switch

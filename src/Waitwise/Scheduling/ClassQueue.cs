@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Waitwise.Policies;
 
 namespace Waitwise.Scheduling;
 
@@ -6,13 +7,33 @@ namespace Waitwise.Scheduling;
 /// One class's waiting jobs in arrival order, held by value in linked chunks. Any job can be removed in
 /// constant time, and a chunk is given up with its last job, so memory follows the number of jobs.
 /// </summary>
-internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool)
+/// <param name="pool">Spare chunks.</param>
+/// <param name="isOverdue">Whether a job that arrived at a given time has waited past the target by now.</param>
+internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool, Func<double, bool> isOverdue) : IWaitingJobs
 {
     private QueueChunk<TJob>? _head;
     private QueueChunk<TJob>? _tail;
 
+    // The jobs up to this sequence have been counted as overdue.
+    private long _lastOverdue;
+    private int _overdue;
+    private QueueCursor<TJob> _firstInTime;
+
     /// <summary>The place of the oldest job. The queue must not be empty.</summary>
     public QueuePlace<TJob> Head => new(_head!, _head!.First);
+
+    public int Overdue
+    {
+        get
+        {
+            CountOverdue();
+            return _overdue;
+        }
+    }
+
+    public int OrdinaryOverdue => Overdue;
+
+    public double OldestOrdinaryArrival => _head is { Count: > 0 } ? Head.Entry.Arrival : double.PositiveInfinity;
 
     public QueuePlace<TJob> Add(in TJob job, double arrival, long sequence)
     {
@@ -38,6 +59,11 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool)
     {
         var chunk = place.Chunk;
         Debug.Assert(place.Entry.Sequence != 0, "A job is removed once.");
+        if (place.Entry.Sequence <= _lastOverdue)
+        {
+            _overdue--;
+        }
+
         place.Entry = default;
         if (--chunk.Count > 0)
         {
@@ -50,6 +76,7 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool)
         }
 
         chunk.First = chunk.End = 0;
+        _firstInTime.Leave(chunk);
 
         // An only chunk stays, so that a queue which keeps running empty costs no relinking.
         if (_head != _tail)
@@ -59,6 +86,24 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool)
             {
                 pool.Return(chunk);
             }
+        }
+    }
+
+    /// <summary>Starts the count of overdue jobs afresh, since the target has changed.</summary>
+    public void ForgetOverdue()
+    {
+        _lastOverdue = 0;
+        _overdue = 0;
+        _firstInTime = default;
+    }
+
+    private void CountOverdue()
+    {
+        while (_firstInTime.TryFind(_head, out var place) && isOverdue(place.Entry.Arrival))
+        {
+            _lastOverdue = place.Entry.Sequence;
+            _overdue++;
+            _firstInTime.Pass();
         }
     }
 

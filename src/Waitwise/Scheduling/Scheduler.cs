@@ -55,7 +55,7 @@ internal sealed class Scheduler<TJob>
 
     private ulong EligibleClasses => State.WaitingClasses & ~(_cappedClasses | Policy.HeldBack);
 
-    /// <summary>Takes on new class settings and a new budget. Existing classes must keep their indexes.</summary>
+    /// <summary>Takes on new class settings, workers and budget. Existing classes must keep their indexes.</summary>
     public void Reconfigure(Settings settings, double now)
     {
         // The open frame is settled under the targets that it ran with.
@@ -111,7 +111,7 @@ internal sealed class Scheduler<TJob>
 
         int index = Policy.Pick(_plan, eligible);
         var jobClass = state.ClassArray[index];
-        double arrival = Take(jobClass, _queues[index].Head, started: true, out job);
+        double arrival = Take(jobClass, _queues[index].Head, started: true, expired: false, out job);
         state.BusyWorkers++;
         if (++jobClass.Running >= jobClass.Settings.MaxWorkers)
         {
@@ -163,7 +163,7 @@ internal sealed class Scheduler<TJob>
     public ShedJob<TJob> Shed(int classIndex, QueuePlace<TJob> place, JobOutcome outcome, double now)
     {
         now = CatchUp(now);
-        double arrival = Take(State.ClassArray[classIndex], place, started: false, out var job);
+        double arrival = Take(State.ClassArray[classIndex], place, started: false, expired: outcome == JobOutcome.Expired, out var job);
         Records[classIndex].Count(outcome);
         return new ShedJob<TJob>(job, classIndex, arrival, now - arrival);
     }
@@ -191,7 +191,7 @@ internal sealed class Scheduler<TJob>
 
     private static bool IsDue(double expiry, double now) => expiry <= now * (1 + ExpiryRounding);
 
-    private double Take(ClassState jobClass, QueuePlace<TJob> place, bool started, out TJob job)
+    private double Take(ClassState jobClass, QueuePlace<TJob> place, bool started, bool expired, out TJob job)
     {
         int index = jobClass.Index;
         var queue = _queues[index];
@@ -199,7 +199,7 @@ internal sealed class Scheduler<TJob>
         double arrival = place.Entry.Arrival;
         double wait = State.Now - arrival;
         queue.Remove(place, keepSpare: started);
-        jobClass.Leave(arrival, wait, started);
+        jobClass.Leave(arrival, wait, started, late: expired | jobClass.IsLate(wait));
         State.FrameClasses |= ClassSet.Of(index);
         if (jobClass.Queued == 0)
         {
@@ -259,11 +259,13 @@ internal sealed class Scheduler<TJob>
     private void FitToClasses()
     {
         var added = State.ClassArray[_queues.Length..];
-        _queues = [.. _queues, .. added.Select(_ => new ClassQueue<TJob>(_pool))];
+        _queues = [.. _queues, .. added.Select(c => new ClassQueue<TJob>(_pool, arrival => c.IsLate(State.Now - arrival)))];
         Records = [.. Records, .. added.Select(_ => new ClassRecord())];
         _expiringClasses = _cappedClasses = 0;
         foreach (var jobClass in State.ClassArray)
         {
+            jobClass.Jobs = _queues[jobClass.Index];
+            _queues[jobClass.Index].ForgetOverdue();
             _expiringClasses |= double.IsFinite(jobClass.Settings.MaxWait) ? ClassSet.Of(jobClass.Index) : 0;
             _cappedClasses |= jobClass.Running >= jobClass.Settings.MaxWorkers ? ClassSet.Of(jobClass.Index) : 0;
         }

@@ -39,7 +39,7 @@ public class AccountsTests
     public void A_class_queue_behaves_as_a_list_under_any_additions_and_removals()
     {
         var random = new PCG(1, 42);
-        var queue = new ClassQueue<int>(new ChunkPool<int>());
+        var queue = new ClassQueue<int>(new ChunkPool<int>(), _ => false);
         List<(int Job, QueuePlace<int> Place)> list = [];
         for (int step = 1; step <= 40_000; step++)
         {
@@ -74,7 +74,7 @@ public class AccountsTests
     [Fact]
     public void Jobs_removed_behind_a_waiting_one_leave_no_chunks_behind()
     {
-        var queue = new ClassQueue<int>(new ChunkPool<int>());
+        var queue = new ClassQueue<int>(new ChunkPool<int>(), _ => false);
         queue.Add(0, 0, 1);
         var places = Enumerable.Range(2, 100_000).Select(i => queue.Add(i, i, i)).ToList();
 

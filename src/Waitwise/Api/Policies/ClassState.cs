@@ -5,6 +5,9 @@ namespace Waitwise.Policies;
 /// <summary>What a policy may know about one class. Times and sizes are in seconds.</summary>
 public sealed class ClassState
 {
+    // A wait is the difference of two rounded times, so one of exactly the target can come out a little longer.
+    private const double Rounding = 1e-9;
+
     private readonly QueueState _queue;
     private TrafficEstimate _traffic;
     private StandingQueue _standing;
@@ -15,14 +18,18 @@ public sealed class ClassState
         _queue = queue;
         Index = index;
         Settings = settings;
+        Flood = new FloodAccount(queue);
         _traffic = new TrafficEstimate(queue.Now);
     }
 
     /// <summary>The class's name.</summary>
     public string Name => Settings.Name;
 
-    /// <summary>The bound on the mean wait, or infinity for a best-effort class.</summary>
+    /// <summary>The bound on the mean wait or on <see cref="TargetPercentile"/> of the waits, or infinity for a best-effort class.</summary>
     public double TargetWait { get; private set; }
+
+    /// <summary>The percentage of jobs that should wait no longer than <see cref="TargetWait"/>, such as 95, or null for a target on the mean.</summary>
+    public double? TargetPercentile => Settings.TargetPercentile;
 
     /// <summary>The jobs that wait, including any that a broker still holds.</summary>
     public long Waiting => Queued + RemoteBacklog;
@@ -30,8 +37,11 @@ public sealed class ClassState
     /// <summary>The jobs that are running.</summary>
     public int Running { get; internal set; }
 
-    /// <summary>How long the next job in line has waited, or 0 if there is none.</summary>
+    /// <summary>How long the oldest waiting job has waited, or 0 if there is none.</summary>
     public double OldestAge => Queued == 0 ? 0 : Math.Max(0, _queue.Now - HeadArrival);
+
+    /// <summary>The jobs waiting in this process that have already waited longer than <see cref="TargetWait"/>.</summary>
+    public int Overdue => Queued > 0 && IsLate(_queue.Now - HeadArrival) ? Jobs.Overdue : 0;
 
     /// <summary>Jobs per second, as declared or else as measured.</summary>
     public double ArrivalRate => Settings.ArrivalRate ?? _traffic.Rate(_queue.FirstArrival, _queue.Now);
@@ -67,9 +77,22 @@ public sealed class ClassState
 
     internal long RemoteBacklog { get; set; }
 
+    /// <summary>The jobs so far that started, or else were <see cref="Late"/>. One that was withdrawn in time says nothing about the target.</summary>
+    internal long Judged { get; private set; }
+
+    /// <summary>The jobs so far that expired, or left the queue after waiting longer than the target.</summary>
+    internal long Late { get; private set; }
+
+    internal FloodAccount Flood { get; }
+
+    internal OrdinaryJobs Ordinary => new(this, _queue);
+
+    /// <summary>The class's queue, which the scheduler sets once.</summary>
+    internal IWaitingJobs Jobs { get; set; } = null!;
+
     internal double HeadArrival { get; set; }
 
-    /// <summary>The next job's place among all arrivals, which orders jobs that arrived at the same instant.</summary>
+    /// <summary>The oldest job's place among all arrivals, which orders jobs that arrived at the same instant.</summary>
     internal long HeadSequence { get; set; }
 
     /// <summary>What the jobs waiting in this process have waited so far, in total.</summary>
@@ -80,6 +103,8 @@ public sealed class ClassState
 
     /// <summary>Work offered per second: λ·E[S].</summary>
     internal double Load => ArrivalRate * MeanSize;
+
+    internal bool IsLate(double wait) => wait - Rounding > TargetWait;
 
     internal void Configure(ClassSettings settings)
     {
@@ -95,16 +120,22 @@ public sealed class ClassState
         _traffic.AddArrival(_queue.FirstArrival, arrival);
     }
 
-    internal void Leave(double arrival, double wait, bool started)
+    internal void Leave(double arrival, double wait, bool started, bool late)
     {
         // Starting again from zero keeps rounding errors from building up.
         _arrivalSum = --Queued == 0 ? 0 : _arrivalSum - arrival;
         _standing.JobLeft(Waiting, started);
         FrameWait += wait;
         FrameJobs += started ? 1 : 0;
+        Judged += started | late ? 1 : 0;
+        Late += late ? 1 : 0;
     }
 
     internal void AddSize(double size) => _traffic.AddSize(size);
 
-    internal void ClearFrame() => (FrameJobs, FrameWait) = (0, 0);
+    internal void ClearFrame()
+    {
+        FrameJobs = 0;
+        FrameWait = 0;
+    }
 }

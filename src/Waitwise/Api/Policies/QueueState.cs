@@ -19,7 +19,6 @@ public sealed class QueueState
         Levels = settings.Levels;
         Level = Levels.Length - 1;
         Speed = Levels[Level].Speed;
-        Workers = settings.Workers;
         IdleWatts = settings.IdleWatts;
         Settings = settings;
         Configure(settings);
@@ -37,8 +36,8 @@ public sealed class QueueState
     /// <summary>The index of the level in force.</summary>
     public int Level { get; private set; }
 
-    /// <summary>How many jobs can run at once.</summary>
-    public int Workers { get; }
+    /// <summary>How many jobs can run at once. A reload may change it.</summary>
+    public int Workers { get; private set; }
 
     /// <summary>What one idle worker draws.</summary>
     public double IdleWatts { get; }
@@ -64,6 +63,13 @@ public sealed class QueueState
     /// <summary>One bit for each class from which a job started or was shed in this frame.</summary>
     internal ulong FrameClasses { get; set; }
 
+    /// <summary>One bit for each class in which a flooding key has a job waiting.</summary>
+    internal ulong FloodedClasses { get; set; }
+
+    /// <summary>One bit for each class that could start a job of a flooding key now, and no other.</summary>
+    internal ulong FloodOnlyClasses { get; set; }
+
+    /// <summary>The jobs that run. After a reload has lowered <see cref="Workers"/> there can be more than that, until they end.</summary>
     internal int BusyWorkers { get; set; }
 
     /// <summary>Whether no job runs or waits in this process.</summary>
@@ -91,6 +97,7 @@ public sealed class QueueState
     internal void Configure(Settings settings)
     {
         Settings = settings;
+        Workers = settings.Workers;
         ClassArray = [.. settings.Classes.Select((_, i) => i < ClassArray.Length ? ClassArray[i] : new ClassState(this, i, settings.Classes[i]))];
         foreach (var jobClass in ClassArray)
         {
@@ -111,7 +118,7 @@ public sealed class QueueState
         {
             Now = now;
             _busyTime.Add(BusyWorkers * elapsed);
-            _energy.Add(((BusyWorkers * Levels[Level].Watts) + ((Workers - BusyWorkers) * IdleWatts)) * elapsed);
+            _energy.Add(((BusyWorkers * Levels[Level].Watts) + (Math.Max(0, Workers - BusyWorkers) * IdleWatts)) * elapsed);
         }
     }
 
