@@ -6,7 +6,7 @@ namespace Waitwise.AspNetCore;
 /// <summary>Finds the dispatcher, or says which call the host has left out.</summary>
 internal static class RequiredServices
 {
-    public static JobDispatcher GetDispatcher(this IServiceProvider services, string caller) =>
-        services.GetService<JobDispatcher>()
+    public static LiveDispatcher GetDispatcher(this IServiceProvider services, string caller) =>
+        services.GetService<LiveDispatcher>()
         ?? throw new InvalidOperationException($"{caller} needs a dispatcher. Call builder.Services.AddWaitwise first.");
 }

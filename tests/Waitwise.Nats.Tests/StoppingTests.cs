@@ -71,7 +71,7 @@ public sealed class StoppingTests : Fleet
         var broken = await StartAsync(new() { JetStream = options => options.Prefetch = 1 });
         await broken.SubmitAsync([1]);
         await EmptyAsync();
-        broken.Host.Services.GetRequiredService<JobDispatcher>().Dispose();
+        broken.Host.Services.GetRequiredService<LiveDispatcher>().Dispose();
         await broken.SubmitAsync([2]);
         await Eventually.True(async () => (await ConsumerAsync()).Delivered.ConsumerSeq > 1);
 

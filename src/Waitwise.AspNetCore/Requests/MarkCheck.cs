@@ -11,7 +11,7 @@ namespace Waitwise.AspNetCore.Requests;
 internal static partial class MarkCheck
 {
     /// <summary>The endpoints are all known only once the host has started.</summary>
-    public static void RunWhenStarted(IServiceProvider services, JobDispatcher dispatcher, ILogger logger) =>
+    public static void RunWhenStarted(IServiceProvider services, LiveDispatcher dispatcher, ILogger logger) =>
         services.GetService<IHostApplicationLifetime>()?.ApplicationStarted.Register(() =>
         {
             foreach (var endpoint in services.GetService<EndpointDataSource>()?.Endpoints ?? [])

@@ -8,7 +8,7 @@ namespace Waitwise.AspNetCore.Requests;
 /// Makes requests wait for a worker. No worker ever waits for a client: the upload is complete before a request
 /// joins the queue, and the worker is released before the first byte of the response leaves.
 /// </summary>
-internal sealed class SchedulingMiddleware(RequestDelegate next, JobDispatcher dispatcher, Func<HttpContext, string?> classify, Refusals refusals)
+internal sealed class SchedulingMiddleware(RequestDelegate next, LiveDispatcher dispatcher, Func<HttpContext, string?> classify, Refusals refusals)
 {
     /// <summary>A mark that nothing reads would leave an endpoint unprotected, and nobody would notice until it was overloaded.</summary>
     public static void EnsureItRan(HttpContext context)

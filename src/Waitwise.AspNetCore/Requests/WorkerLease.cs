@@ -24,7 +24,7 @@ internal sealed class WorkerLease
     public bool HasTimedOut => _job.Exception?.InnerException is TimeoutException;
 
     /// <summary>Joins the queue, unless the class is full or the dispatcher is stopping.</summary>
-    public bool TryQueue(JobDispatcher dispatcher, Lane lane, CancellationToken aborted)
+    public bool TryQueue(LiveDispatcher dispatcher, Lane lane, CancellationToken aborted)
     {
         var job = dispatcher.TryRunAsync(lane, HoldAsync, aborted);
         _job = job ?? _job;

@@ -30,7 +30,7 @@ internal static class LiveReplay
     private static SimulationResult Run(WaitwiseOptions options, Workload workload, IProgress<long>? progress, CancellationToken cancellationToken)
     {
         using var services = new ServiceCollection().AddWaitwise(_ => { }).Services.AddSingleton(Options.Create(options)).BuildServiceProvider();
-        var dispatcher = services.GetRequiredService<JobDispatcher>();
+        var dispatcher = services.GetRequiredService<LiveDispatcher>();
         var (settings, clock) = (dispatcher.Engine.Settings, dispatcher.Engine.Clock);
         var records = dispatcher.Engine.WithScheduler(scheduler => scheduler.Records);
         long[] accepted = new long[records.Length];

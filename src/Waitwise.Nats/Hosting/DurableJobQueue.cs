@@ -13,7 +13,7 @@ internal sealed class DurableJobQueue<TItem>(IServiceProvider services, string t
 {
     private const int LongestId = 200;
 
-    private readonly JobDispatcher _dispatcher = services.GetRequiredService<JobDispatcher>();
+    private readonly LiveDispatcher _dispatcher = services.GetRequiredService<LiveDispatcher>();
     private readonly JobStreams _streams = services.GetRequiredService<JobStreams>();
     private readonly IJobClassifier<TItem> _classifier = Classification.Require<TItem>(services);
 

@@ -14,7 +14,7 @@ namespace Waitwise.Nats.Hosting;
 /// own stop, whatever the order of registration: held jobs go back before it, and the last acknowledgements after it.
 /// </summary>
 internal sealed class FeedService(
-    JobDispatcher dispatcher,
+    LiveDispatcher dispatcher,
     JobStreams streams,
     IEnumerable<ItemType> types,
     IOptions<JetStreamOptions> options,

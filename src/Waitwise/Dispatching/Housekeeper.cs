@@ -12,14 +12,14 @@ internal sealed class Housekeeper : IDisposable
     private static readonly TimeSpan FaultLogInterval = TimeSpan.FromMinutes(1);
 
     private readonly Lock _sync = new();
-    private readonly JobDispatcher _dispatcher;
+    private readonly LiveDispatcher _dispatcher;
     private readonly IDispatcherObserver[] _observers;
     private readonly ITimer _timer;
     private readonly Dictionary<string, (long Count, TimeSpan At)> _loggedFaults = [];
     private readonly Dictionary<string, int> _stuck = [];
     private long _accepted;
 
-    public Housekeeper(JobDispatcher dispatcher, DispatchClock clock, IDispatcherObserver[] observers)
+    public Housekeeper(LiveDispatcher dispatcher, DispatchClock clock, IDispatcherObserver[] observers)
     {
         _dispatcher = dispatcher;
         _observers = observers;

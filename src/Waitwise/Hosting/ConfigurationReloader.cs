@@ -12,7 +12,7 @@ namespace Waitwise.Hosting;
 /// An options monitor would throw on an invalid change, and by then have dropped the good value.
 /// </summary>
 internal sealed class ConfigurationReloader(
-    JobDispatcher dispatcher,
+    LiveDispatcher dispatcher,
     IOptions<WaitwiseOptions> first,
     IOptionsFactory<WaitwiseOptions> factory,
     IEnumerable<ConfigurationReloader.Source> sources) : IDisposable

@@ -5,7 +5,7 @@ namespace Waitwise.Hosting;
 
 internal sealed class LocalJobQueue<TItem>(IServiceProvider services) : ILocalJobQueue<TItem>
 {
-    private readonly JobDispatcher _dispatcher = services.GetRequiredService<JobDispatcher>();
+    private readonly LiveDispatcher _dispatcher = services.GetRequiredService<LiveDispatcher>();
     private readonly Func<TItem, CancellationToken, ValueTask> _handle = services.GetRequiredService<HandlerRunner<TItem>>().RunAsync;
     private readonly IJobClassifier<TItem> _classifier = Classification.Require<TItem>(services);
 

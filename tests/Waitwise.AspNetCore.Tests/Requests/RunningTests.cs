@@ -75,7 +75,7 @@ public sealed class RunningTests
 
         if (stops)
         {
-            await site.App.Services.GetRequiredService<JobDispatcher>().Lifecycle.StopAsync(new CancellationToken(canceled: true));
+            await site.App.Services.GetRequiredService<LiveDispatcher>().Lifecycle.StopAsync(new CancellationToken(canceled: true));
         }
         else
         {

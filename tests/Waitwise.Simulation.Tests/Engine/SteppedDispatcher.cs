@@ -16,7 +16,7 @@ internal sealed class SteppedDispatcher : IDisposable
     private readonly BlockingCollection<(TraceJob Job, JobContext Context, TaskCompletionSource End)> _starts = [];
     private readonly List<(double Time, TaskCompletionSource End)> _running = [];
     private readonly ServiceProvider _services;
-    private readonly JobDispatcher _dispatcher;
+    private readonly LiveDispatcher _dispatcher;
     private readonly int _workers;
     private int _waiting;
     private double _now;
@@ -25,7 +25,7 @@ internal sealed class SteppedDispatcher : IDisposable
     {
         var builder = new ServiceCollection().AddSingleton<TimeProvider>(_clock).AddSingleton(Options.Create(options)).AddWaitwise(_ => { });
         _services = (hasActuator ? builder.AddActuator(_ => { }) : builder).Services.BuildServiceProvider();
-        _dispatcher = _services.GetRequiredService<JobDispatcher>();
+        _dispatcher = _services.GetRequiredService<LiveDispatcher>();
         _workers = options.Workers;
         _dispatcher.Lifecycle.Start();
     }

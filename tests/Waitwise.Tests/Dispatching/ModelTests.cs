@@ -240,7 +240,7 @@ public class ModelTests
 
         private void Stop()
         {
-            _stopping ??= Rig.Host.Services.GetRequiredService<JobDispatcher>().Lifecycle.StopAsync(_timeout.Token);
+            _stopping ??= Rig.Host.Services.GetRequiredService<LiveDispatcher>().Lifecycle.StopAsync(_timeout.Token);
             _classes.SelectMany(c => c.Line).ToList().ForEach(job => End(job, JobOutcome.HandedBack));
         }
 

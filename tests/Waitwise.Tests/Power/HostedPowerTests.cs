@@ -229,7 +229,7 @@ public sealed class HostedPowerTests : IDisposable
     // A job's task completes before its worker asks for the next one, and only that ends the frame.
     private async Task EndOfFrameAsync()
     {
-        var engine = _host.Services.GetRequiredService<Waitwise.Dispatching.JobDispatcher>().Engine;
+        var engine = _host.Services.GetRequiredService<Waitwise.Dispatching.LiveDispatcher>().Engine;
         while (engine.WithScheduler(scheduler => scheduler.State.FrameClasses != 0))
         {
             await Task.Yield();

@@ -25,8 +25,8 @@ public static class WaitwiseServiceCollectionExtensions
         services.TryAddSingleton<FaultLog>();
         services.AddTelemetry();
         services.TryAddSingleton<IMachine, Power.PowerSystem>();
-        services.TryAddSingleton<JobDispatcher>();
-        services.TryAddSingleton<IJobDispatcher>(provider => provider.GetRequiredService<JobDispatcher>());
+        services.TryAddSingleton<LiveDispatcher>();
+        services.TryAddSingleton<IJobDispatcher>(provider => provider.GetRequiredService<LiveDispatcher>());
         services.TryAddSingleton<ConfigurationReloader>();
         services.AddHostedService<DispatcherService>();
         return new WaitwiseBuilder(services);

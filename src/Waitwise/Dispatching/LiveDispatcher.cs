@@ -7,14 +7,14 @@ using Waitwise.Telemetry;
 namespace Waitwise.Dispatching;
 
 /// <summary>Puts the parts of a dispatcher together, and turns callers' delegates into jobs and tickets.</summary>
-internal sealed class JobDispatcher : IJobDispatcher, IDisposable
+internal sealed class LiveDispatcher : IJobDispatcher, IDisposable
 {
     private readonly JobTelemetry _telemetry;
 
     // Producers go straight here. The engine's fields lie next to its lock in memory, and a worker writes that for every job.
     private readonly Intake _intake;
 
-    public JobDispatcher(
+    public LiveDispatcher(
         IOptions<WaitwiseOptions> options,
         TimeProvider time,
         JobTelemetry telemetry,
