@@ -24,14 +24,36 @@ internal static class OptionsReader
         options.Policy = root.Choice<PolicyKind>("Policy") ?? options.Policy;
         options.V = root.Number("V") ?? options.V;
         options.IgnoreSizeVariance = root.Flag("IgnoreSizeVariance") ?? options.IgnoreSizeVariance;
-        options.Workers = root.Integer("Workers") ?? options.Workers;
-        root.Entries("Classes", (name, reader) => ReadClass(reader, options.AddClass(name)));
+        if (root.Integer("Workers") is { } workers)
+        {
+            options.Workers = workers;
+        }
+
+        ReadClasses(root, options);
         root.Section("Power", reader => ReadPower(reader, options.Power));
         root.RejectUnknownKeys();
         if (section.GetSection("Classes:0").Exists() && section.GetSection("Classes").GetChildren().All(c => c.Key.All(char.IsAsciiDigit)))
         {
             options.ReadErrors.Add("Classes is a list; it must map each name to its settings, as in \"Classes\": { \"preview\": { \"TargetWait\": \"50ms\" } }.");
         }
+    }
+
+    private static void ReadClasses(SectionReader root, WaitwiseOptions options)
+    {
+        var keysByName = new Dictionary<string, string>(StringComparer.OrdinalIgnoreCase);
+        root.Entries("Classes", (key, reader) =>
+        {
+            // A colon separates configuration keys, so a name such as Mail::SendJob cannot be one.
+            string name = reader.Text("Name") ?? key;
+            reader.SectionAdvice = "A colon in a key starts a section: give such a class another key, and put its real name in Name.";
+            if (!keysByName.TryAdd(name, key))
+            {
+                options.ReadErrors.Add(
+                    $"The entries {Spelling.Quote(keysByName[name])} and {Spelling.Quote(key)} of Classes both describe the class {Spelling.Quote(name)}; keep one.");
+            }
+
+            ReadClass(reader, options.AddClass(name));
+        });
     }
 
     private static void ReadClass(SectionReader reader, JobClassOptions options)

@@ -141,11 +141,7 @@ internal sealed class OptionsValidator
         }
     }
 
-    private void Name(string key, string? name) => Check(
-        key,
-        name ?? "",
-        name is { Length: > 0 and <= Limits.NameLength } && name == name.Trim() && !name.Any(Spelling.IsUnprintable),
-        $"1 to {Limits.NameLength} printable characters with no space at either end");
+    private void Name(string key, string? name) => Check(key, name ?? "", Spelling.IsName(name), Spelling.NameRule);
 
     private void Count(string key, int? value, int most) => Check(key, value, value >= 1 && value <= most, $"from 1 to {most}");
 

@@ -13,6 +13,9 @@ internal sealed class SectionReader(IConfiguration section, string path, ICollec
 
     private delegate bool Parser<T>(string text, out T value);
 
+    /// <summary>Added to the error for an unknown key that is itself a section.</summary>
+    public string? SectionAdvice { get; set; }
+
     /// <summary>An absent, null or empty value reads as null, so that an environment variable can unset a key.</summary>
     public string? Text(string key)
     {
@@ -60,7 +63,8 @@ internal sealed class SectionReader(IConfiguration section, string path, ICollec
         foreach (var entry in section.GetSection(key).GetChildren())
         {
             entries._known.Add(entry.Key);
-            ReadWhole(entry, entries.PathOf(entry.Key), reader => read(entry.Key, reader));
+            string name = FirstSpelling.Of(entry);
+            ReadWhole(entry, entries.PathOf(name), reader => read(name, reader));
         }
     });
 
@@ -78,7 +82,14 @@ internal sealed class SectionReader(IConfiguration section, string path, ICollec
     {
         foreach (var child in section.GetChildren().Where(child => !_known.Contains(child.Key, StringComparer.OrdinalIgnoreCase)))
         {
-            string advice = Spelling.Nearest(child.Key, _known) is { } nearest ? $"did you mean {nearest}?" : $"the keys there are {string.Join(", ", _known.Distinct())}.";
+            string advice = Spelling.Nearest(child.Key, _known) is { } nearest
+                ? $"did you mean {nearest}?"
+                : $"the keys there are {string.Join(", ", _known.Distinct())}.";
+            if (SectionAdvice is not null && child.GetChildren().Any())
+            {
+                advice += " " + SectionAdvice;
+            }
+
             errors.Add($"{PathOf(child.Key)} is not a known key; {advice}");
         }
     }

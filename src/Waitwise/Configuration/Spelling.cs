@@ -8,13 +8,24 @@ internal static class Spelling
 {
     private const int LongestQuote = 120;
 
+    public static string NameRule => $"1 to {Limits.NameLength} printable characters with no space at either end";
+
+    public static bool IsName(string? name) => name is { Length: > 0 and <= Limits.NameLength } && name == name.Trim() && !name.Any(IsUnprintable);
+
     /// <summary>Quotes text with its control characters spelled out, so that it cannot drive a terminal or forge a log line.</summary>
     public static string Quote(string? text)
     {
         var quoted = new StringBuilder("'");
         foreach (char c in text.AsSpan(0, Math.Min(text?.Length ?? 0, LongestQuote)))
         {
-            _ = IsUnprintable(c) ? quoted.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}") : quoted.Append(c);
+            if (IsUnprintable(c))
+            {
+                quoted.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}");
+            }
+            else
+            {
+                quoted.Append(c);
+            }
         }
 
         return quoted.Append(text?.Length > LongestQuote ? "...'" : "'").ToString();
@@ -47,7 +58,9 @@ internal static class Spelling
             int diagonal = row[0]++;
             for (int j = 1; j <= b.Length; j++)
             {
-                (diagonal, row[j]) = (row[j], Math.Min(diagonal + (c == b[j - 1] ? 0 : 1), Math.Min(row[j], row[j - 1]) + 1));
+                int substituted = diagonal + (c == b[j - 1] ? 0 : 1);
+                diagonal = row[j];
+                row[j] = Math.Min(substituted, Math.Min(row[j], row[j - 1]) + 1);
             }
         }
 

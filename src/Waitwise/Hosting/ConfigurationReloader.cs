@@ -13,6 +13,7 @@ namespace Waitwise.Hosting;
 /// </summary>
 internal sealed class ConfigurationReloader(
     LiveDispatcher dispatcher,
+    DispatcherName name,
     IOptions<WaitwiseOptions> first,
     IOptionsFactory<WaitwiseOptions> factory,
     IEnumerable<ConfigurationReloader.Source> sources) : IDisposable
@@ -46,7 +47,7 @@ internal sealed class ConfigurationReloader(
         {
             try
             {
-                var options = factory.Create(Options.DefaultName);
+                var options = factory.Create(name.OptionsName);
                 if (options.MissingSection is { } section && section != first.Value.MissingSection)
                 {
                     // Classes added in code would otherwise pass for the whole configuration.

@@ -7,7 +7,7 @@ internal sealed class LocalJobQueue<TItem>(IServiceProvider services) : ILocalJo
 {
     private readonly LiveDispatcher _dispatcher = services.GetRequiredService<LiveDispatcher>();
     private readonly Func<TItem, CancellationToken, ValueTask> _handle = services.GetRequiredService<HandlerRunner<TItem>>().RunAsync;
-    private readonly IJobClassifier<TItem> _classifier = Classification.Require<TItem>(services);
+    private readonly ItemRouter<TItem> _router = new(services);
 
     public ValueTask EnqueueAsync(TItem item, CancellationToken cancellationToken = default) =>
         _dispatcher.EnqueueAsync(_dispatcher.GetLane(Classify(item)), StateBody<TItem>.Pack(item, _handle), cancellationToken);
@@ -17,5 +17,5 @@ internal sealed class LocalJobQueue<TItem>(IServiceProvider services) : ILocalJo
     public Task RunAsync(TItem item, CancellationToken cancellationToken = default) =>
         _dispatcher.RunAsync(Classify(item), token => _handle(item, token), cancellationToken);
 
-    private string Classify(TItem item) => Classification.ClassOf(_classifier, item);
+    private string Classify(TItem item) => _router.Route(item).ClassName;
 }

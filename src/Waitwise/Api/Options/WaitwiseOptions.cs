@@ -1,3 +1,4 @@
+using Waitwise.Configuration;
 using Waitwise.Policies;
 
 namespace Waitwise;
@@ -24,7 +25,15 @@ public sealed class WaitwiseOptions
     public bool IgnoreSizeVariance { get; set; }
 
     /// <summary>How many jobs run at once, from 1 (the default) to 1,024.</summary>
-    public int Workers { get; set; } = 1;
+    public int Workers
+    {
+        get;
+        set
+        {
+            field = value;
+            Overrides.WorkersSet();
+        }
+    } = 1;
 
     /// <summary>The classes by name, at most 64. Names ignore letter case, as configuration keys do.</summary>
     public IDictionary<string, JobClassOptions> Classes { get; } =
@@ -51,9 +60,11 @@ public sealed class WaitwiseOptions
     /// <summary>A section that was asked for and not found. That is a fault only if nothing else adds a class.</summary>
     internal string? MissingSection { get; set; }
 
+    internal OverrideWatch Overrides { get; } = new();
+
     /// <summary>Adds a class of work, or returns the one that already has this name.</summary>
     /// <param name="name">The name that jobs are submitted under.</param>
-    /// <param name="targetWait">The bound on the class's mean wait. A class that never gets one is best effort.</param>
+    /// <param name="targetWait">The bound on the class's mean wait, or on its <see cref="JobClassOptions.TargetPercentile"/>. A class that never gets one is best effort.</param>
     /// <returns>The class, for further settings.</returns>
     public JobClassOptions AddClass(string name, TimeSpan? targetWait = null)
     {

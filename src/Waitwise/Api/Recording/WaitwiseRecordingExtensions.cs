@@ -1,5 +1,4 @@
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.DependencyInjection.Extensions;
 using Waitwise.Dispatching;
 using Waitwise.Recording;
 
@@ -27,11 +26,15 @@ public static class WaitwiseRecordingExtensions
             throw new ArgumentException($"{Configuration.Spelling.Quote(path)} is a folder. Name a file in it.", nameof(path));
         }
 
-        builder.Services.AddSingleton(new TraceDestination(() => TraceDestination.CreateUnused(fullPath), maxBytes));
-        builder.Services.TryAddSingleton<TraceRecorder>();
-        builder.Services.TryAddSingleton<ITraceRecorder>(provider => provider.GetRequiredService<TraceRecorder>());
-        builder.Services.TryAddEnumerable(ServiceDescriptor.Singleton<IJobObserver, TraceRecorder>(provider => provider.GetRequiredService<TraceRecorder>()));
-        builder.Services.AddHostedService<RecorderService>();
+        builder.Parts.AddInstance(new TraceDestination(() => TraceDestination.CreateUnused(fullPath), maxBytes));
+        if (!builder.Parts.Contains<TraceRecorder>())
+        {
+            builder.Parts.TryAdd<TraceRecorder>();
+            builder.Parts.TryAdd<ITraceRecorder>(parts => parts.GetRequiredService<TraceRecorder>());
+            builder.Parts.Add<IJobObserver>(parts => parts.GetRequiredService<TraceRecorder>());
+            builder.Parts.AddHosted<RecorderService>();
+        }
+
         return builder;
     }
 }
