@@ -153,5 +153,5 @@ public class ShutdownTests
     }
 
     private static Task StopWithNoTimeLeftAsync(Rig rig) =>
-        rig.Host.Services.GetServices<IHostedService>().OfType<Hosting.DispatcherService>().Single().StopAsync(new CancellationToken(canceled: true));
+        rig.Host.Services.GetServices<IHostedService>().OfType<Waitwise.Hosting.DispatcherService>().Single().StopAsync(new CancellationToken(canceled: true));
 }

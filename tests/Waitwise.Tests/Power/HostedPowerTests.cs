@@ -193,7 +193,7 @@ public sealed class HostedPowerTests : IDisposable
     [Fact]
     public async Task A_second_actuator_is_refused()
     {
-        var start = StartAsync(services => new WaitwiseBuilder(services).AddActuator(_ => { }));
+        var start = StartAsync(services => new WaitwiseBuilder(services, name: null).AddActuator(_ => { }));
 
         Assert.Contains("a dispatcher has one actuator", (await Assert.ThrowsAsync<PowerControlException>(() => start)).Message);
     }

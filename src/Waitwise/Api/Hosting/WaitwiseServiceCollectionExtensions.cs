@@ -43,6 +43,10 @@ public static class WaitwiseServiceCollectionExtensions
         ArgumentNullException.ThrowIfNull(services);
         var builder = new WaitwiseBuilder(services, name).Configure(configure);
         CoreParts.AddOnce(services, new DispatcherName(name));
+
+        // Waitwise.AspNetCore, where the app has it, must report marked endpoints even if the app forgot UseWaitwise, its only call
+        // into that package. The names are constants, which the trimmer and Native AOT can follow.
+        Type.GetType("Waitwise.AspNetCore.Requests.MarkCheck, Waitwise.AspNetCore")?.GetMethod("Register")?.Invoke(null, [services]);
         return builder;
     }
 
