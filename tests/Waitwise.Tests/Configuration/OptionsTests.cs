@@ -68,7 +68,7 @@ public class OptionsTests
     [Theory]
     [InlineData("""{ }""", "The number of Classes is 0; it must be from 1 to 64.")]
     [InlineData("""{ "PATH": "/bin", "Waitwise": { "Classes": { "a": {} } } }""", "was given the whole configuration")]
-    [InlineData("""{ "Classes": { "a": { "Priority": 1 } } }""", "Classes:a:Priority is not a known key; the keys there are TargetWait, ")]
+    [InlineData("""{ "Classes": { "a": { "Priority": 1 } } }""", "Classes:a:Priority is not a known key; the keys there are Name, TargetWait, ")]
     [InlineData("""{ "Classes": { "a\u001b": {} } }""", @"A class name is 'a\u001b'")]
     [InlineData("""{ "Classes": [ { "TargetWait": "1s" } ] }""", "Classes is a list")]
     [InlineData("""{ "Classes": { "a": {} }, "Policy": "PwDelayFair" }""", "Power:BudgetWatts is missing")]
