@@ -39,7 +39,7 @@ internal static class LiveReplay
         dispatcher.Lifecycle.Start();
 
         double? origin = null;
-        foreach (var (time, index, size) in workload.Read(settings))
+        foreach (var (time, index, size, _) in workload.Read(settings))
         {
             WaitUntil(clock, (origin ??= clock.Now) + time, cancellationToken);
             long waiting = accepted[index] - records[index].Departed;

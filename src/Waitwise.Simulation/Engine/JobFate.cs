@@ -9,6 +9,6 @@ public enum JobFate
     /// <summary>It waited for its class's <see cref="JobClassOptions.MaxWait"/>.</summary>
     Expired,
 
-    /// <summary>It found its class at <see cref="JobClassOptions.Capacity"/>.</summary>
+    /// <summary>It found its class at <see cref="JobClassOptions.Capacity"/>, or its key at <see cref="JobClassOptions.CapacityPerKey"/>.</summary>
     Rejected,
 }

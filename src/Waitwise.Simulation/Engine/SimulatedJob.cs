@@ -7,4 +7,8 @@ namespace Waitwise.Simulation;
 /// <param name="Wait">How long it waited before it started or expired; 0 if it was rejected.</param>
 /// <param name="Fate">Whether it ran.</param>
 /// <param name="Level">The level it started at, or null if it never ran.</param>
-public readonly record struct SimulatedJob(double Arrival, string ClassName, double Size, double Wait, JobFate Fate, PowerLevel? Level);
+public readonly record struct SimulatedJob(double Arrival, string ClassName, double Size, double Wait, JobFate Fate, PowerLevel? Level)
+{
+    /// <summary>Its key, or null if it has none.</summary>
+    public string? Key { get; init; }
+}

@@ -21,8 +21,14 @@ public sealed class SimulationResult
     /// <summary>The classes, in ordinal order of name.</summary>
     public IReadOnlyList<ClassResult> Classes { get; }
 
-    /// <summary>Whether every class with a target met it.</summary>
-    public bool MeetsTargets => Classes.All(c => c.MeetsTarget);
+    /// <summary>
+    /// Whether the workers were so overloaded that the waiting jobs would have used up this process's memory. No more jobs
+    /// arrived from then on, so the figures are for the start of the workload, and the whole of it would do worse.
+    /// </summary>
+    public bool IsCutShort => Overload is not null;
+
+    /// <summary>Whether the run was whole, and every class with a target met it.</summary>
+    public bool MeetsTargets => !IsCutShort && Classes.All(c => c.MeetsTarget);
 
     /// <summary>How many frames there were.</summary>
     public long Frames => _final.Frames;
@@ -39,6 +45,9 @@ public sealed class SimulationResult
     /// <summary>The failures of a custom policy or penalty, which the scheduler worked around as it would in a host.</summary>
     public IReadOnlyList<ComponentFault> Faults => _final.Faults;
 
+    /// <summary>Says why the run was cut short, or is null.</summary>
+    internal string? Overload { get; init; }
+
     /// <summary>Finds a class by name, ignoring letter case.</summary>
     /// <param name="className">The class's name.</param>
     /// <exception cref="KeyNotFoundException">There is no such class.</exception>
@@ -48,6 +57,7 @@ public sealed class SimulationResult
 
     /// <summary>Each class's mean wait and target, and any faults, for the message of a failed test.</summary>
     public override string ToString() => string.Join("; ", Classes.Select(Describe)
+        .Concat(Overload is null ? [] : [Overload])
         .Concat(Faults.Select(fault => $"the {fault.Component} failed and was worked around: {fault.LastException.Message}")));
 
     private static string Describe(ClassResult result)

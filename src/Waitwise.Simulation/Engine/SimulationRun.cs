@@ -17,6 +17,7 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
     private readonly long[] _rejected = new long[settings.Classes.Length];
     private readonly int[] _mostWaiting = new int[settings.Classes.Length];
     private readonly ArrivingJob[] _batch = new ArrivingJob[BatchSize];
+    private readonly BacklogGuard _guard = new();
     private long _arrived;
     private int _batchLength;
     private int _next;
@@ -39,7 +40,7 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
 
         var snapshot = _scheduler.TakeSnapshot(_scheduler.State.Now);
         snapshot = snapshot with { Classes = [.. snapshot.Classes.Select((c, i) => c with { Rejected = _rejected[i] })] };
-        return new SimulationResult(snapshot, _scheduler.State.Classes, _mostWaiting);
+        return new SimulationResult(snapshot, _scheduler.State.Classes, _mostWaiting) { Overload = _guard.Overload };
     }
 
     // Called often enough for the runtime to optimise it with a profile, which one endless loop would not be.
@@ -55,7 +56,8 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
     /// <summary>Does all that happens at the next instant, in the order that the scheduler asks for.</summary>
     private void Step()
     {
-        var (scheduler, machine) = (_scheduler, _machine);
+        var scheduler = _scheduler;
+        var machine = _machine;
 
         // While every worker is busy, an arrival only joins its queue.
         while (!_jobsExpire && !machine.HasFreeWorker && _nextArrival < machine.NextEnd)
@@ -86,9 +88,10 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
 
         while (_jobsExpire && scheduler.TryExpire(now, out var expired))
         {
-            _onJob?.Invoke(new SimulatedJob(expired.Arrival, NameOf(expired.ClassIndex), expired.Job, expired.Wait, JobFate.Expired, null));
+            _onJob?.Invoke(new SimulatedJob(expired.Arrival, NameOf(expired.ClassIndex), expired.Job, expired.Wait, JobFate.Expired, null) { Key = expired.Key });
         }
 
+        // One job's end can let several start: those that a cap or a kept worker held back.
         while (machine.HasFreeWorker && scheduler.TryStart(now, out double size, out var started))
         {
             if (started.Level != scheduler.State.Level)
@@ -98,17 +101,21 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
             }
 
             machine.Start(started, size);
-            _onJob?.Invoke(new SimulatedJob(started.Arrival, NameOf(started.ClassIndex), size, started.Wait, JobFate.Ran, settings.Levels[started.Level]));
+            _onJob?.Invoke(new SimulatedJob(started.Arrival, NameOf(started.ClassIndex), size, started.Wait, JobFate.Ran, settings.Levels[started.Level])
+            {
+                Key = started.Key,
+            });
         }
     }
 
     private void Admit()
     {
-        var (time, index, size) = _batch[_next];
+        var (time, index, size, key) = _batch[_next];
         var jobClass = _scheduler.State.ClassArray[index];
-        if (jobClass.Queued < jobClass.Settings.Capacity)
+        int roomForKey = jobClass.Settings.CapacityPerKey;
+        if (jobClass.Queued < jobClass.Settings.Capacity && (jobClass.Queued < roomForKey || _scheduler.QueuedOf(index, key) < roomForKey))
         {
-            _scheduler.Enqueue(index, size, time);
+            _scheduler.Enqueue(index, size, time, key);
             if (jobClass.Queued > _mostWaiting[index])
             {
                 _mostWaiting[index] = jobClass.Queued;
@@ -117,7 +124,7 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
         else
         {
             _rejected[index]++;
-            _onJob?.Invoke(new SimulatedJob(time, jobClass.Name, size, 0, JobFate.Rejected, null));
+            _onJob?.Invoke(new SimulatedJob(time, jobClass.Name, size, 0, JobFate.Rejected, null) { Key = key });
         }
 
         if (++_next < _batchLength)
@@ -133,8 +140,15 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
     private void ReadBatch()
     {
         cancellationToken.ThrowIfCancellationRequested();
-        options?.Progress?.Report(_arrived += _batchLength);
-        (_batchLength, _next) = (source.Read(_batch), 0);
+        _arrived += _batchLength;
+        options?.Progress?.Report(_arrived);
+        _next = 0;
+        _batchLength = source.Read(_batch);
+        if (_batchLength > 0 && !_guard.HasRoom(_scheduler.State, _arrived))
+        {
+            _batchLength = 0;
+        }
+
         _nextArrival = _batchLength == 0 ? double.PositiveInfinity : _batch[0].Time;
     }
 

@@ -5,6 +5,8 @@ internal sealed class HastenedWorkload(Workload original, double factor) : Workl
 {
     public override long? Jobs => original.Jobs;
 
+    internal override bool HasKeys => original.HasKeys;
+
     internal override JobSource Open(Func<string?, int> findClass) => new Source(original.Open(findClass), factor);
 
     private sealed class Source(JobSource original, double factor) : JobSource

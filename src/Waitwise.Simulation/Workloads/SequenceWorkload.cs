@@ -28,7 +28,8 @@ internal sealed class SequenceWorkload(IEnumerable<TraceJob> jobs) : Workload
                     throw new ArgumentException($"Job {_read} has the size {job.Size}; it must be finite and at least 0.");
                 }
 
-                buffer[count] = new ArrivingJob(_latest = job.Arrival, findClass(job.ClassName), job.Size);
+                _latest = job.Arrival;
+                buffer[count] = new ArrivingJob(job.Arrival, findClass(job.ClassName), job.Size, job.Key is "" ? null : job.Key);
             }
 
             return count;

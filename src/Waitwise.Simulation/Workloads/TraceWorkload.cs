@@ -14,6 +14,8 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
 
     public double SizeScale => sizeScale;
 
+    internal override bool HasKeys => trace.HasKeys;
+
     /// <summary>Returns null if no factor gives that utilization.</summary>
     public TraceWorkload? AtUtilization(double utilization)
     {
@@ -30,11 +32,21 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
     /// <summary>A warning if many jobs share their instants and those lie further apart than a job is long: such bunches queue, where the real jobs may not have.</summary>
     public string? DescribeRounding()
     {
-        var (ties, step, work) = (0, double.PositiveInfinity, trace.SizeAt(0));
+        int ties = 0;
+        double step = double.PositiveInfinity;
+        double work = trace.SizeAt(0);
         for (int i = 1; i < trace.Count; i++)
         {
             double gap = trace.ArrivalAt(i) - trace.ArrivalAt(i - 1);
-            (ties, step) = gap > 0 ? (ties, Math.Min(step, gap)) : (ties + 1, step);
+            if (gap > 0)
+            {
+                step = Math.Min(step, gap);
+            }
+            else
+            {
+                ties++;
+            }
+
             work += trace.SizeAt(i);
         }
 
@@ -55,7 +67,7 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
             int count = Math.Min(buffer.Length, trace.Count - _next);
             foreach (ref var job in buffer[..count])
             {
-                job = new ArrivingJob(trace.ArrivalAt(_next), classIndexes[trace.ClassIndexAt(_next)], trace.SizeAt(_next) * sizeScale);
+                job = new ArrivingJob(trace.ArrivalAt(_next), classIndexes[trace.ClassIndexAt(_next)], trace.SizeAt(_next) * sizeScale, trace.KeyAt(_next));
                 _next++;
             }
 

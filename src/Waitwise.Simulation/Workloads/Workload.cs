@@ -13,6 +13,9 @@ public abstract class Workload
     /// <summary>How many jobs there are, or null if that is not known before they are run.</summary>
     public abstract long? Jobs { get; }
 
+    /// <summary>Whether the jobs are known to have keys before they are run.</summary>
+    internal virtual bool HasKeys => false;
+
     /// <summary>Random jobs, made as they are needed, so memory does not grow with their number.</summary>
     /// <param name="classes">The traffic. A class may have several entries, which add up.</param>
     /// <param name="jobs">How many jobs arrive in all.</param>

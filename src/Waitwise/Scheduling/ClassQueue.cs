@@ -7,9 +7,7 @@ namespace Waitwise.Scheduling;
 /// One class's waiting jobs in arrival order, held by value in linked chunks. Any job can be removed in
 /// constant time, and a chunk is given up with its last job, so memory follows the number of jobs.
 /// </summary>
-/// <param name="pool">Spare chunks.</param>
-/// <param name="isOverdue">Whether a job that arrived at a given time has waited past the target by now.</param>
-internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool, Func<double, bool> isOverdue) : IWaitingJobs
+internal sealed class ClassQueue<TJob>(ClassState jobClass, QueueState state, ChunkPool<TJob> pool) : IWaitingJobs
 {
     private QueueChunk<TJob>? _head;
     private QueueChunk<TJob>? _tail;
@@ -17,7 +15,14 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool, Func<double, bool> 
     // The jobs up to this sequence have been counted as overdue.
     private long _lastOverdue;
     private int _overdue;
+    private int _overdueInFlood;
     private QueueCursor<TJob> _firstInTime;
+
+    // A job never leaves a flood but by leaving the queue, so this has no need to turn back.
+    private QueueCursor<TJob> _firstOrdinary;
+
+    /// <summary>The order of the jobs by key, or null while the class has no use for one and its jobs start in arrival order.</summary>
+    public FairQueue<TJob>? Keys { get; private set; }
 
     /// <summary>The place of the oldest job. The queue must not be empty.</summary>
     public QueuePlace<TJob> Head => new(_head!, _head!.First);
@@ -31,9 +36,45 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool, Func<double, bool> 
         }
     }
 
-    public int OrdinaryOverdue => Overdue;
+    public int OrdinaryOverdue
+    {
+        get
+        {
+            CountOverdue();
+            return _overdue - _overdueInFlood;
+        }
+    }
 
-    public double OldestOrdinaryArrival => _head is { Count: > 0 } ? Head.Entry.Arrival : double.PositiveInfinity;
+    public double OldestOrdinaryArrival
+    {
+        get
+        {
+            for (; _firstOrdinary.TryFind(_head, out var place); _firstOrdinary.Pass())
+            {
+                if (!place.IsInFlood)
+                {
+                    return place.Entry.Arrival;
+                }
+            }
+
+            return double.PositiveInfinity;
+        }
+    }
+
+    private bool CapsKeys => jobClass.Settings.MaxWorkersPerKey < int.MaxValue;
+
+    public FairQueue<TJob> UseKeys() => Keys ??= new FairQueue<TJob>(jobClass, state, this);
+
+    public int QueuedOf(string? key) => Keys?.WaitingOf(key) ?? (string.IsNullOrEmpty(key) ? jobClass.Queued : 0);
+
+    /// <summary>The places of all jobs, oldest first.</summary>
+    public IEnumerable<QueuePlace<TJob>> Places()
+    {
+        for (QueueCursor<TJob> cursor = default; cursor.TryFind(_head, out var place); cursor.Pass())
+        {
+            yield return place;
+        }
+    }
 
     public QueuePlace<TJob> Add(in TJob job, double arrival, long sequence)
     {
@@ -77,6 +118,7 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool, Func<double, bool> 
 
         chunk.First = chunk.End = 0;
         _firstInTime.Leave(chunk);
+        _firstOrdinary.Leave(chunk);
 
         // An only chunk stays, so that a queue which keeps running empty costs no relinking.
         if (_head != _tail)
@@ -89,20 +131,41 @@ internal sealed class ClassQueue<TJob>(ChunkPool<TJob> pool, Func<double, bool> 
         }
     }
 
-    /// <summary>Starts the count of overdue jobs afresh, since the target has changed.</summary>
-    public void ForgetOverdue()
+    /// <summary>Notes that a waiting job has joined a flood, with a change of 1, or is about to leave one, with -1.</summary>
+    public void CountInFlood(QueuePlace<TJob> place, int change) => _overdueInFlood += place.Entry.Sequence <= _lastOverdue ? change : 0;
+
+    /// <summary>Takes on the class's settings. The target may have changed, so overdue jobs are counted afresh.</summary>
+    public void Reconfigured()
     {
         _lastOverdue = 0;
-        _overdue = 0;
+        _overdue = _overdueInFlood = 0;
         _firstInTime = default;
+        Keys?.Reconfigured();
+        if (CapsKeys)
+        {
+            UseKeys();
+        }
+    }
+
+    /// <summary>Lets go of the room for keys that was not needed since the last call, or of all that can go.</summary>
+    public void TrimKeys(bool all)
+    {
+        if (all && Keys is { ActiveKeys: 0 })
+        {
+            Keys = CapsKeys ? new FairQueue<TJob>(jobClass, state, this) : null;
+            state.KeyCappedClasses &= ~ClassSet.Of(jobClass.Index);
+        }
+
+        Keys?.Trim();
     }
 
     private void CountOverdue()
     {
-        while (_firstInTime.TryFind(_head, out var place) && isOverdue(place.Entry.Arrival))
+        while (_firstInTime.TryFind(_head, out var place) && jobClass.IsLate(state.Now - place.Entry.Arrival))
         {
             _lastOverdue = place.Entry.Sequence;
             _overdue++;
+            _overdueInFlood += place.IsInFlood ? 1 : 0;
             _firstInTime.Pass();
         }
     }

@@ -6,6 +6,9 @@ internal sealed class QueueChunk<TJob>
     public const int Size = 64;
 
     public readonly QueueEntry<TJob>[] Entries = new QueueEntry<TJob>[Size];
+
+    /// <summary>Beside each entry, its key. It is made when the chunk first holds a job of a class that has keys.</summary>
+    public KeyLink<TJob>[]? Links;
     public QueueChunk<TJob>? Previous;
     public QueueChunk<TJob>? Next;
 
@@ -28,4 +31,15 @@ internal struct QueueEntry<TJob>
 internal readonly record struct QueuePlace<TJob>(QueueChunk<TJob> Chunk, int Index)
 {
     public ref QueueEntry<TJob> Entry => ref Chunk.Entries[Index];
+
+    /// <summary>Only for a job of a class that has keys.</summary>
+    public ref KeyLink<TJob> Link => ref Chunk.Links![Index];
+
+    /// <summary>The line of the job's key, or null if its class has no keys.</summary>
+    public KeyLine<TJob>? Line => Chunk.Links?[Index].Line;
+
+    public bool IsInFlood => Line is { IsFlooding: true };
+
+    /// <summary>Equality without the call to a comparer.</summary>
+    public bool Is(QueuePlace<TJob> other) => Index == other.Index && Chunk == other.Chunk;
 }

@@ -9,4 +9,12 @@ namespace Waitwise.Scheduling;
 internal readonly record struct StartedJob(int ClassIndex, int Level, double Arrival, double Start, double WorkClock)
 {
     public double Wait => Start - Arrival;
+
+    public string? Key { get; init; }
+
+    /// <summary>Its key's account, or null if its class had no keys when it started. Once the job has ended, this may serve another key.</summary>
+    public KeyAccount? Account { get; init; }
+
+    /// <summary>The size that its key was charged in advance.</summary>
+    public double Charge { get; init; }
 }

@@ -1,4 +1,5 @@
 using CsCheck;
+using Waitwise.Configuration;
 using Waitwise.Policies;
 using Waitwise.Scheduling;
 
@@ -39,7 +40,7 @@ public class AccountsTests
     public void A_class_queue_behaves_as_a_list_under_any_additions_and_removals()
     {
         var random = new PCG(1, 42);
-        var queue = new ClassQueue<int>(new ChunkPool<int>(), _ => false);
+        var queue = EmptyQueue();
         List<(int Job, QueuePlace<int> Place)> list = [];
         for (int step = 1; step <= 40_000; step++)
         {
@@ -74,12 +75,20 @@ public class AccountsTests
     [Fact]
     public void Jobs_removed_behind_a_waiting_one_leave_no_chunks_behind()
     {
-        var queue = new ClassQueue<int>(new ChunkPool<int>(), _ => false);
+        var queue = EmptyQueue();
         queue.Add(0, 0, 1);
         var places = Enumerable.Range(2, 100_000).Select(i => queue.Add(i, i, i)).ToList();
 
         places.ForEach(place => queue.Remove(place, keepSpare: false));
 
         Assert.Null(queue.Head.Chunk.Next);
+    }
+
+    private static ClassQueue<int> EmptyQueue()
+    {
+        var options = new WaitwiseOptions();
+        options.AddClass("a");
+        var state = new QueueState(Settings.From(options), new FaultLog());
+        return new ClassQueue<int>(state.ClassArray[0], state, new ChunkPool<int>());
     }
 }

@@ -98,8 +98,8 @@ public sealed class ClassState
     /// <summary>What the jobs waiting in this process have waited so far, in total.</summary>
     internal double AccruedWait => Math.Max(0, (Queued * _queue.Now) - _arrivalSum);
 
-    /// <summary>Whether its queue has long refilled as fast as it was served.</summary>
-    internal bool HasStandingQueue => _standing.Stands && Waiting > 0;
+    /// <summary>Whether its queue, floods aside, has long refilled as fast as it was served.</summary>
+    internal bool HasStandingQueue => _standing.Stands && Ordinary.Waiting > 0;
 
     /// <summary>Work offered per second: λ·E[S].</summary>
     internal double Load => ArrivalRate * MeanSize;
@@ -120,11 +120,15 @@ public sealed class ClassState
         _traffic.AddArrival(_queue.FirstArrival, arrival);
     }
 
-    internal void Leave(double arrival, double wait, bool started, bool late)
+    internal void Leave(double arrival, double wait, bool started, bool late, bool inFlood)
     {
         // Starting again from zero keeps rounding errors from building up.
         _arrivalSum = --Queued == 0 ? 0 : _arrivalSum - arrival;
-        _standing.JobLeft(Waiting, started);
+        if (!inFlood)
+        {
+            _standing.JobLeft(Ordinary.Waiting, started);
+        }
+
         FrameWait += wait;
         FrameJobs += started ? 1 : 0;
         Judged += started | late ? 1 : 0;

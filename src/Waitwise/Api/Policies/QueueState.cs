@@ -63,6 +63,9 @@ public sealed class QueueState
     /// <summary>One bit for each class from which a job started or was shed in this frame.</summary>
     internal ulong FrameClasses { get; set; }
 
+    /// <summary>One bit for each class with keys in which no key could start a job: any that has one waiting is at its cap.</summary>
+    internal ulong KeyCappedClasses { get; set; }
+
     /// <summary>One bit for each class in which a flooding key has a job waiting.</summary>
     internal ulong FloodedClasses { get; set; }
 
