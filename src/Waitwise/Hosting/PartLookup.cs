@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Waitwise.Configuration;
+using Waitwise.Dispatching;
 
 namespace Waitwise.Hosting;
 
@@ -26,6 +27,9 @@ internal static class PartLookup
         string[] names = [.. HostOf(parts).GetServices<DispatcherName>().Select(name => name.Value).OfType<string>().Select(Spelling.Quote)];
         throw new InvalidOperationException(names.Length == 0 ? missing : $"{missing} The named dispatchers are {string.Join(", ", names)}.");
     }
+
+    /// <summary>Looks past a decorator that the app has registered, through which a lease could not refuse a full class.</summary>
+    public static IJobDispatcher GetUndecoratedDispatcher(this IServiceProvider parts) => parts.GetService<LiveDispatcher>() ?? parts.RequireDispatcher();
 
     private static IServiceProvider HostOf(IServiceProvider services) => (services as PartProvider)?.Host ?? services;
 }
