@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Text;
 using Waitwise.Cli.Input;
 using Waitwise.Cli.Output;
 using Waitwise.Cli.Reports;
@@ -42,11 +41,9 @@ internal sealed class SimulateCommand : Command
 
     private void Simulate(ParseResult parsed, LoadedInput input, CancellationToken cancellationToken)
     {
-        // Excel needs a byte-order mark to read more than ASCII, and simple readers are happier without one.
-        bool isAscii = input.Settings.Classes.All(c => Ascii.IsValid(c.Name)) && input.Settings.Levels.All(l => Ascii.IsValid(l.Name));
-        using var jobsFile = OutputFile.Create(_jobsOut.Name, parsed.GetValue(_jobsOut), input, new UTF8Encoding(!isAscii));
+        using var jobsFile = parsed.GetValue(_jobsOut) is { } path ? OutputFile.Create(_jobsOut.Name, path, input, JobLog.EncodingFor(input)) : null;
         using var report = _output.OpenReport(parsed, input);
-        var simulation = new SimulationOptions { OnJob = jobsFile is null ? null : new JobLog(jobsFile.Writer, input.Settings).Write };
+        var simulation = new SimulationOptions { OnJob = jobsFile is null ? null : new JobLog(jobsFile.Writer, input).Write };
         var result = _terminal.WithProgress($"Simulating {input.Title}", show =>
         {
             simulation.Progress = new ShareDone(input.Workload.Jobs, show);

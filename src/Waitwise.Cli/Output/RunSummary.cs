@@ -47,6 +47,8 @@ internal static class RunSummary
             ["rejected"] = c.Rejected,
             ["expired"] = c.Expired,
             ["targetWait"] = c.TargetWait?.TotalSeconds,
+            ["targetPercentile"] = c.TargetPercentile,
+            ["withinTarget"] = c.WithinTarget,
             ["meanWait"] = c.MeanWait.TotalSeconds,
             ["p50Wait"] = c.P50Wait.TotalSeconds,
             ["p95Wait"] = c.P95Wait.TotalSeconds,
