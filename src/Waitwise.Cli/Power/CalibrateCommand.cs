@@ -17,11 +17,17 @@ internal sealed class CalibrateCommand : MachineCommand
     // A busy server wraps its smallest RAPL counter in a few minutes.
     private static readonly TimeSpan LongestDuration = TimeSpan.FromMinutes(1);
 
-    private readonly Option<string> _policies = new("--policies") { HelpName = "LIST", Description = $"The CPU policies to drive: {PolicySelection.Forms}.", Required = true };
-    private readonly Option<string> _workers = new("--workers") { HelpName = "N", Description = "How many workers the dispatcher will have.", DefaultValueFactory = _ => "1" };
-    private readonly Option<string> _levels = new("--levels") { HelpName = "N", Description = "The most levels to measure.", DefaultValueFactory = _ => "8" };
-    private readonly Option<string> _duration = new("--duration") { HelpName = "TIME", Description = "How long to measure each level.", DefaultValueFactory = _ => "2s" };
-    private readonly Option<string> _peakWatts = new("--peak-watts") { HelpName = "WATTS", Description = "Without RAPL, what a worker draws at the fastest level.", DefaultValueFactory = _ => "1" };
+    private readonly Option<string> _policies = new("--policies")
+    {
+        HelpName = "LIST",
+        Description = $"The CPU policies to drive: {PolicySelection.Forms}.",
+        Required = true,
+    };
+
+    private readonly Option<string> _workers = Flag("--workers", "N", "How many workers the dispatcher will have.", "1");
+    private readonly Option<string> _levels = Flag("--levels", "N", "The most levels to measure.", "8");
+    private readonly Option<string> _duration = Flag("--duration", "TIME", "How long to measure each level.", "2s");
+    private readonly Option<string> _peakWatts = Flag("--peak-watts", "WATTS", "Without RAPL, what a worker draws at the fastest level.", "1");
     private readonly Terminal _terminal;
 
     public CalibrateCommand(Terminal terminal)
@@ -48,14 +54,16 @@ internal sealed class CalibrateCommand : MachineCommand
         try
         {
             PowerLevel[] candidates = [];
-            actuator.Open(selection, policies => candidates = Calibration.Candidates(FrequencyMap.Fastest(policies), most));
-            long[] cpus = [.. actuator.Policies.OrderByDescending(policy => policy.Highest).SelectMany(policy => policy.OnlineCpus)];
-            if (workers > cpus.Length)
+            long[] cpus = [];
+            RaplMeter? meter = null;
+            actuator.Open(selection, policies =>
             {
-                throw FlagValues.Wrong(_workers.Name, $"{workers}", $"at most the {cpus.Length} CPUs that these policies have online");
-            }
-
-            var calibration = new Calibration(actuator, OpenMeter(tree.Sysfs), TimeProvider.System, (busy, time) => BusyLoop.Run(cpus[..busy], time, cancellationToken))
+                // Whatever can refuse or take time comes before the machine is slowed.
+                cpus = ChooseCpus(policies, workers);
+                meter = OpenMeter(tree.Sysfs);
+                return candidates = Calibration.Candidates(FrequencyMap.Fastest(policies), most);
+            });
+            var calibration = new Calibration(actuator, meter, TimeProvider.System, (busy, time) => BusyLoop.Run(cpus[..busy], time, cancellationToken))
             {
                 Workers = workers,
                 Duration = duration,
@@ -82,7 +90,7 @@ internal sealed class CalibrateCommand : MachineCommand
         var cpufreq = new JsonObject { ["Policies"] = selection };
         var power = new JsonObject
         {
-            ["Levels"] = new JsonArray([.. result.Levels.Select(level => new JsonObject { ["Name"] = level.Name, ["Megahertz"] = level.Megahertz, ["Speed"] = level.Speed, ["Watts"] = level.Watts })]),
+            ["Levels"] = new JsonArray([.. result.Levels.Select(Describe)]),
             ["IdleWatts"] = result.IdleWatts,
             ["Cpufreq"] = cpufreq,
         };
@@ -105,11 +113,35 @@ internal sealed class CalibrateCommand : MachineCommand
         return new JsonObject { ["Waitwise"] = new JsonObject { ["Workers"] = workers, ["Power"] = power } };
     }
 
+    private static JsonObject Describe(PowerLevel level) =>
+        new() { ["Name"] = level.Name, ["Megahertz"] = level.Megahertz, ["Speed"] = level.Speed, ["Watts"] = level.Watts };
+
+    private long[] ChooseCpus(CpuPolicy[] policies, int workers)
+    {
+        int online = policies.Sum(policy => policy.OnlineCpus.Length);
+        if (workers > online)
+        {
+            throw FlagValues.Wrong(_workers.Name, $"{workers}", $"at most the {online} CPUs that these policies have online");
+        }
+
+        var (cpus, cores) = CpuChoice.Make(policies, workers, BusyLoop.MayRunOn);
+        string sharing = cores < workers ? " There are not enough cores for one each, so some share a core." : "";
+        _terminal.Note($"Measuring on CPU {string.Join(", ", cpus)}.{sharing}");
+        if (Array.Find(policies, policy => policy.IsAutonomous) is { } autonomous)
+        {
+            _terminal.Note($"CPU policy {autonomous.Files.Number} may not follow the levels. {autonomous.AutonomyAdvice}");
+        }
+
+        return cpus;
+    }
+
     private RaplMeter? OpenMeter(Sysfs sysfs)
     {
         try
         {
-            return new RaplMeter(sysfs, TimeProvider.System);
+            var meter = new RaplMeter(sysfs, TimeProvider.System);
+            meter.DemandMovement();
+            return meter;
         }
         catch (PowerControlException exception)
         {
@@ -122,13 +154,18 @@ internal sealed class CalibrateCommand : MachineCommand
     {
         if (!result.IsMeasured)
         {
-            _terminal.Note($"No meter gave readings, so Watts are estimates: {_peakWatts.Name} times the cube of the relative frequency. Replace them if you can measure.");
+            _terminal.Note(
+                $"No meter gave readings, so Watts are estimates: {_peakWatts.Name} times the cube of the relative frequency. "
+                + "Replace them if you can measure.");
         }
 
-        var (slowest, fastest) = (result.Levels[0], result.Levels[^1]);
+        var slowest = result.Levels[0];
+        var fastest = result.Levels[^1];
         if (1 - slowest.Speed < (1 - (slowest.Megahertz / fastest.Megahertz)) / 2)
         {
-            _terminal.Note($"{slowest.Name} ran at {slowest.Speed} of the speed of {fastest.Name}, so the frequency is not following. A hyperthread sibling in another policy, or the firmware, may overrule it.");
+            _terminal.Note(
+                $"{slowest.Name} ran at {slowest.Speed} of the speed of {fastest.Name}, so the frequency is not following. "
+                + "A hyperthread sibling in another policy, or the firmware, may overrule it.");
         }
     }
 }

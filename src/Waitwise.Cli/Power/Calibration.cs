@@ -46,15 +46,16 @@ internal sealed class Calibration(IPowerActuator actuator, IEnergyMeter? meter, 
             .. candidates.Zip(busy, (level, point) => level with
             {
                 Speed = Round(point.Rate / busy[^1].Rate),
-
-                // Dynamic power goes with frequency times the square of the voltage, and voltage roughly with frequency.
-                Watts = Math.Max(idleWatts, Round(isMeasured ? point.Watts!.Value : PeakWatts * Math.Pow(level.Megahertz!.Value / candidates[^1].Megahertz!.Value, 3))),
+                Watts = Math.Max(idleWatts, Round(isMeasured ? point.Watts!.Value : Estimate(level, candidates[^1]))),
             }),
         ];
         return new Result(levels, idleWatts, isMeasured);
     }
 
     private static double Round(double value) => double.Parse($"{value:G4}", System.Globalization.CultureInfo.InvariantCulture);
+
+    // Dynamic power goes with frequency times the square of the voltage, and voltage roughly with frequency.
+    private double Estimate(PowerLevel level, PowerLevel fastest) => PeakWatts * Math.Pow(level.Megahertz!.Value / fastest.Megahertz!.Value, 3);
 
     private (double Rate, double? Watts) Measure(PowerLevel level, int workers)
     {

@@ -9,8 +9,8 @@ namespace Waitwise.Cli.Power;
 /// <summary>A command that works on the machine's sysfs and on the settings saved from it.</summary>
 internal abstract class MachineCommand : Command
 {
-    private readonly Option<string> _sysfs = new("--sysfs") { HelpName = "DIR", Description = "Where sysfs is mounted.", DefaultValueFactory = _ => MachineSettings.DefaultSysfsRoot };
-    private readonly Option<string> _state = new("--state-dir") { HelpName = "DIR", Description = "Where CPU settings are saved.", DefaultValueFactory = _ => MachineSettings.DefaultStateDirectory };
+    private readonly Option<string> _sysfs = Flag("--sysfs", "DIR", "Where sysfs is mounted.", MachineSettings.DefaultSysfsRoot);
+    private readonly Option<string> _state = Flag("--state-dir", "DIR", "Where CPU settings are saved.", MachineSettings.DefaultStateDirectory);
 
     protected MachineCommand(string name, string description)
         : base(name, description)
@@ -19,6 +19,9 @@ internal abstract class MachineCommand : Command
         Options.Add(_state);
         SetAction((parsed, cancellationToken) => Task.Run(() => Start(parsed, cancellationToken), CancellationToken.None));
     }
+
+    protected static Option<string> Flag(string name, string valueName, string description, string standard) =>
+        new(name) { HelpName = valueName, Description = description, DefaultValueFactory = _ => standard };
 
     /// <returns>The exit code.</returns>
     protected abstract int Run(ParseResult parsed, CpufreqTree tree, CancellationToken cancellationToken);

@@ -13,7 +13,7 @@ internal sealed class MachineReport
         RaplProblem = ProblemOf(() =>
         {
             Zones = RaplZone.Discover(tree.Sysfs);
-            _ = new RaplMeter(tree.Sysfs, TimeProvider.System);
+            new RaplMeter(tree.Sysfs, TimeProvider.System).DemandMovement();
         });
     }
 
@@ -40,6 +40,10 @@ internal sealed class MachineReport
             }
 
             policy.DemandWritable();
+            if (policy.IsAutonomous)
+            {
+                throw new PowerControlException(policy.AutonomyAdvice);
+            }
         });
         return new PolicyReport(files.Number, policy, problem);
     }

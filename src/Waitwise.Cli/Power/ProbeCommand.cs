@@ -43,9 +43,10 @@ internal sealed class ProbeCommand : MachineCommand
                 ["problem"] = found.Problem,
                 ["cpus"] = List(found.Policy?.OnlineCpus, cpu => cpu),
                 ["offlineCpus"] = List(found.Policy?.OfflineCpus, cpu => cpu),
+                ["cpusOnSameClock"] = List(found.Policy?.CpusOnSameClock, cpu => cpu),
                 ["driver"] = found.Policy?.Driver,
                 ["governor"] = found.Policy?.Governor,
-                ["method"] = found.Policy is null ? null : found.Policy.HasUserspace ? "setspeed" : "limits",
+                ["method"] = found.Policy?.HasUserspace switch { true => "setspeed", false => "limits", null => null },
                 ["megahertz"] = List(found.Policy?.Frequencies, khz => khz / 1000.0),
                 ["transitionLatency"] = found.Policy?.Latency?.TotalSeconds,
             }),
@@ -53,7 +54,12 @@ internal sealed class ProbeCommand : MachineCommand
         ["rapl"] = new JsonObject
         {
             ["problem"] = report.RaplProblem,
-            ["zones"] = List(report.Zones, zone => new JsonObject { ["zone"] = Path.GetFileName(zone.Directory), ["name"] = zone.Name, ["counted"] = zone.IsCounted }),
+            ["zones"] = List(report.Zones, zone => new JsonObject
+            {
+                ["zone"] = Path.GetFileName(zone.Directory),
+                ["name"] = zone.Name,
+                ["counted"] = zone.IsCounted,
+            }),
         },
     };
 
@@ -71,12 +77,7 @@ internal sealed class ProbeCommand : MachineCommand
             _terminal.WriteLine($"CPU policy {number}: {problem ?? "ready"}", Sheet.StyleOf(problem is null));
             if (policy is not null)
             {
-                string offline = policy.OfflineCpus.Length == 0 ? "" : $" (offline: {string.Join(' ', policy.OfflineCpus)})";
-                _terminal.WriteLine($"  CPUs     {string.Join(' ', policy.OnlineCpus)}{offline}");
-                _terminal.WriteLine($"  Driver   {policy.Driver}, now under {policy.Governor}");
-                _terminal.WriteLine($"  Set by   {policy.Method}");
-                _terminal.WriteLine($"  MHz      {string.Join(' ', policy.Frequencies.Select(khz => khz / 1000.0))}{(policy.IsListed ? "" : " (evenly spaced: the driver lists none)")}");
-                _terminal.WriteLine($"  Latency  {(policy.Latency is null ? "unknown" : Cells.Time(policy.Latency))}");
+                Print(policy);
             }
         }
 
@@ -90,7 +91,24 @@ internal sealed class ProbeCommand : MachineCommand
         if (report.Policies.Where(found => found.Problem is null).Select(found => found.Number).ToArray() is { Length: > 0 } ready)
         {
             _terminal.WriteLine();
-            _terminal.WriteLine($"To measure the levels: waitwise power calibrate --policies {(ready.Length == report.Policies.Length ? "all" : string.Join(',', ready))}");
+            string selection = ready.Length == report.Policies.Length ? "all" : string.Join(',', ready);
+            _terminal.WriteLine($"To measure the levels: waitwise power calibrate --policies {selection}");
         }
+    }
+
+    private void Print(CpuPolicy policy)
+    {
+        string offline = policy.OfflineCpus.Length == 0 ? "" : $" (offline: {string.Join(' ', policy.OfflineCpus)})";
+        string spacing = policy.IsListed ? "" : " (evenly spaced: the driver lists none)";
+        _terminal.WriteLine($"  CPUs     {string.Join(' ', policy.OnlineCpus)}{offline}");
+        if (policy.CpusOnSameClock.Length > 0)
+        {
+            _terminal.WriteLine($"  Clock    shared with CPUs {string.Join(' ', policy.CpusOnSameClock)}: drive them together");
+        }
+
+        _terminal.WriteLine($"  Driver   {policy.Driver}, now under {policy.Governor}");
+        _terminal.WriteLine($"  Set by   {policy.Method}");
+        _terminal.WriteLine($"  MHz      {string.Join(' ', policy.Frequencies.Select(khz => khz / 1000.0))}{spacing}");
+        _terminal.WriteLine($"  Latency  {(policy.Latency is null ? "unknown" : Cells.Time(policy.Latency))}");
     }
 }

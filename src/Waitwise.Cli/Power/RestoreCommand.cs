@@ -12,7 +12,9 @@ internal sealed class RestoreCommand(Terminal terminal) : MachineCommand("restor
         {
             if (failure is null)
             {
-                terminal.WriteLine(isInUse ? $"CPU policy {policy} is left alone: its dispatcher still runs, and restores it when it stops." : $"CPU policy {policy} is back as it was found.");
+                terminal.WriteLine(isInUse
+                    ? $"CPU policy {policy} is left alone: its dispatcher still runs, and restores it when it stops."
+                    : $"CPU policy {policy} is back as it was found.");
             }
             else
             {

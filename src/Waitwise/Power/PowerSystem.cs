@@ -35,9 +35,13 @@ internal sealed class PowerSystem : IMachine
         _customMeter = meter;
         if (_machine.CpuPolicies is not null)
         {
-            _cpufreq = actuator is null
-                ? new CpufreqActuator(new CpufreqTree(_sysfs, _machine.StateDirectory), time, _logger, hostStopsOnSignals: host is not null)
-                : throw new PowerControlException($"Power:Cpufreq:Policies is set and an {nameof(IPowerActuator)} is registered too; a dispatcher has one actuator, so remove either.");
+            if (actuator is not null)
+            {
+                throw new PowerControlException(
+                    $"Power:Cpufreq:Policies is set and an {nameof(IPowerActuator)} is registered too; a dispatcher has one actuator, so remove either.");
+            }
+
+            _cpufreq = new CpufreqActuator(new CpufreqTree(_sysfs, _machine.StateDirectory), time, _logger, hostStopsOnSignals: host is not null);
         }
 
         Actuator = actuator ?? _cpufreq;
@@ -55,7 +59,6 @@ internal sealed class PowerSystem : IMachine
                 return;
             }
 
-            // The accounts begin at the fastest level, and so does the actuator.
             _cpufreq?.Open(_machine.CpuPolicies!, engine.Settings.Levels);
             _mayStart = false;
             if ((_customMeter ?? OpenRapl(engine.Clock.Provider)) is { } meter)

@@ -15,6 +15,12 @@ internal class Sysfs(string root)
 
     public long[] ReadNumbers(string path) => Array.ConvertAll(ReadWords(path), word => Parse(path, word));
 
+    /// <summary>For an attribute that only some drivers have. Null if it is missing, or holds a word such as <c>&lt;unsupported&gt;</c>.</summary>
+    public long? ReadNumberIfAny(string path) =>
+        File.Exists(path) && long.TryParse(Read(path), CultureInfo.InvariantCulture, out long value) ? value : null;
+
+    public long[] ReadNumbersIfAny(string path) => File.Exists(path) ? ReadNumbers(path) : [];
+
     public string[] ReadWords(string path) => Read(path).Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
 
     public void Write(string path, long value) => Write(path, value.ToString(CultureInfo.InvariantCulture));
@@ -68,11 +74,14 @@ internal class Sysfs(string root)
         {
             string advice = exception switch
             {
-                UnauthorizedAccessException => "permission is denied. Run as root, or give this user access to the file with a udev or tmpfiles.d rule.",
+                UnauthorizedAccessException =>
+                    "permission is denied. Run as root, or give this user access to the file with a udev or tmpfiles.d rule.",
                 FileNotFoundException or DirectoryNotFoundException => "it does not exist. Check that its driver is still loaded.",
-                { HResult: Errno.ReadOnlyFileSystem } => "sysfs is mounted read-only. In a container, mount the host's /sys read-write; under systemd, set ProtectKernelTunables=no.",
+                { HResult: Errno.ReadOnlyFileSystem } =>
+                    "sysfs is mounted read-only. In a container, mount the host's /sys read-write; under systemd, set ProtectKernelTunables=no.",
                 { HResult: Errno.Busy } => "the policy's CPUs are all offline. Bring one online, or leave the policy out.",
-                { HResult: Errno.InvalidArgument } => "the kernel rejected it. Check whether another program, such as tuned or TLP, manages these CPUs.",
+                { HResult: Errno.InvalidArgument } =>
+                    "the kernel rejected it. Check whether another program, such as tuned or TLP, manages these CPUs.",
                 _ => exception.Message,
             };
             throw new PowerControlException($"Cannot {action} {path}: {advice}", exception);

@@ -19,8 +19,10 @@ internal static class Snapshots
             Workers = state.Workers,
             Elapsed = Duration.ToTimeSpan(state.Now),
             BusyTime = Duration.ToTimeSpan(state.BusyTime),
-            EnergyJoules = state.MeasuredEnergy ?? state.Energy,
-            IsEnergyMeasured = state.MeasuredEnergy is not null,
+            EnergyJoules = state.MeasuredJoules + state.ModelledJoules,
+            MeasuredJoules = state.MeasuredJoules,
+            ModelledJoules = state.ModelledJoules,
+            IsEnergyMeasured = state.IsEnergyMeasured,
             BudgetWatts = double.IsFinite(state.BudgetWatts) ? state.BudgetWatts : null,
             Faults = state.Faults.Read(),
         };

@@ -35,6 +35,53 @@ public sealed class PowerCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task Probe_does_not_trust_counters_that_stand_still_or_firmware_that_chooses_for_itself()
+    {
+        _kernel.AddZone("intel-rapl:0", "package-0", microjoules: 1234);
+        _kernel[0, "auto_select"] = "<unsupported>";
+        _kernel[4, "auto_select"] = "1";
+        _kernel[4, "freqdomain_cpus"] = "4 5 6 7";
+        _kernel[4, "cpuinfo_transition_latency"] = "0";
+
+        string text = (await RunAsync("probe")).Output;
+
+        Assert.Contains("CPU policy 0: ready", text);
+        Assert.Contains("CPU policy 4: Its firmware chooses frequencies by itself", text);
+        Assert.Contains("shared with CPUs 6 7", text);
+        Assert.Contains("Latency  unknown", text);
+        Assert.Contains("Energy can only be modelled", text);
+        Assert.Contains("does not advance", text);
+    }
+
+    [Theory]
+    [InlineData(2, "01234", "02", 2)]
+    [InlineData(3, "01234", "024", 3)]
+    [InlineData(4, "01234", "0241", 3)]
+    [InlineData(2, "134", "13", 2)]
+    [InlineData(2, "23", "23", 1)]
+    public void Calibration_gives_each_worker_a_core_of_its_own_within_the_cpuset(int workers, string cpuset, string cpus, int cores)
+    {
+        using var hybrid = FakeKernel.Hybrid();
+        var policies = new CpufreqTree(hybrid, hybrid.StateDirectory).List().Select(files => new CpuPolicy(files));
+
+        var choice = Cli.Power.CpuChoice.Make(policies, workers, cpu => cpuset.Contains((char)('0' + cpu)));
+
+        Assert.Equal((cpus, cores), (string.Concat(choice.Cpus), choice.Cores));
+    }
+
+    [Fact]
+    public async Task Calibrate_passes_over_a_cpu_that_the_process_may_not_use()
+    {
+        int allowed = Thread.GetCurrentProcessorId();
+        _kernel[4, "affected_cpus"] = $"4000 {allowed}";
+
+        var (code, _, error) = await RunAsync("calibrate", "--policies", "4", "--levels", "2", "--duration", "1ms");
+
+        Assert.Equal(0, code);
+        Assert.Contains($"Measuring on CPU {allowed}.", error);
+    }
+
+    [Fact]
     public async Task On_a_machine_with_nothing_probe_says_why_and_calibrate_refuses()
     {
         Directory.Delete(Path.Combine(_kernel.Root, "devices"), recursive: true);

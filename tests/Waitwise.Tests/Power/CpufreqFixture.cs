@@ -21,7 +21,15 @@ internal sealed class CpufreqFixture(FakeKernel kernel) : IDisposable
 
     public IEnumerable<int> EventIds => Log.Collector.GetSnapshot().Select(record => record.Id.Id);
 
+    /// <summary>Opens an actuator and puts the last level into force, as a first job would.</summary>
     public CpufreqActuator Open(string policies = "all", PowerLevel[]? levels = null, string? stateDirectory = null)
+    {
+        var actuator = OpenIdle(policies, levels, stateDirectory);
+        actuator.Apply(levels?[^1] ?? Full);
+        return actuator;
+    }
+
+    public CpufreqActuator OpenIdle(string policies = "all", PowerLevel[]? levels = null, string? stateDirectory = null)
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "cpufreq is a part of Linux.");
         var actuator = new CpufreqActuator(new CpufreqTree(kernel, stateDirectory ?? kernel.StateDirectory), kernel.Time, Log, hostStopsOnSignals: true);

@@ -32,9 +32,9 @@ public class CpufreqRestoreTests
         machine.Kernel[0, "scaling_governor"] = "userspace";
         machine.Kernel[0, "scaling_setspeed"] = "800000";
 
-        machine.Open().Dispose();
+        machine.OpenIdle().Dispose();
 
-        Assert.Equal(["policy0/scaling_setspeed=2401000", "policy0/scaling_setspeed=800000"], machine.Kernel.TakeWrites());
+        Assert.Equal(["policy0/scaling_setspeed=1200000", "policy0/scaling_setspeed=800000"], machine.Kernel.TakeWrites());
     }
 
     [Theory]

@@ -97,7 +97,7 @@ public class CpufreqStartTests
     }
 
     [Theory]
-    [InlineData("""{ "version": 2, "speeds": [] }""", "is not in version 1 of its format")]
+    [InlineData("""{ "version": 3, "speeds": [] }""", "is not in version 1 or 2 of its format")]
     [InlineData("""{ "version": 1, "processId": 7, "gover""", "Cannot read the saved settings")]
     [InlineData("", "Cannot read the saved settings")]
     [InlineData("[]", "Cannot read the saved settings")]

@@ -11,13 +11,13 @@ public class CpufreqWriteTests
     public void Acpi_cpufreq_gets_the_userspace_governor_and_then_only_speeds()
     {
         using var machine = new CpufreqFixture(FakeKernel.AcpiCpufreq());
-        var actuator = machine.Open();
-        actuator.Apply(Slow);
+        var actuator = machine.OpenIdle();
+        actuator.Apply(Full);
         actuator.Apply(Most);
         actuator.Dispose();
 
         Assert.Equal(
-            ["policy0/scaling_governor=userspace", "policy0/scaling_setspeed=2401000", "policy0/scaling_setspeed=1200000", "policy0/scaling_setspeed=1800000", "policy0/scaling_governor=ondemand"],
+            ["policy0/scaling_governor=userspace", "policy0/scaling_setspeed=1200000", "policy0/scaling_setspeed=2401000", "policy0/scaling_setspeed=1800000", "policy0/scaling_governor=ondemand"],
             machine.Kernel.TakeWrites());
     }
 
@@ -26,7 +26,7 @@ public class CpufreqWriteTests
     {
         using var machine = new CpufreqFixture(FakeKernel.IntelPstate());
         var actuator = machine.Open("1");
-        Assert.Equal(["policy1/scaling_min_freq=3200000"], machine.Kernel.TakeWrites());
+        machine.Kernel.TakeEvents();
 
         actuator.Apply(Slow);
         Assert.Equal(["policy1/scaling_min_freq=1600000", "policy1/scaling_max_freq=1600000"], machine.Kernel.TakeWrites());
@@ -96,23 +96,28 @@ public class CpufreqWriteTests
     public void Writes_are_a_transition_latency_apart_and_a_rise_is_waited_for()
     {
         using var machine = new CpufreqFixture(FakeKernel.BigLittle());
-        var actuator = machine.Open("4");
+        var actuator = machine.OpenIdle("4", [Slow with { Speed = 0.17 }, Slow, Most, Full]);
+        actuator.Apply(Most);
+        actuator.Apply(Slow);
         machine.Kernel.TakeEvents();
 
         machine.Kernel.Time.Advance(TimeSpan.FromMicroseconds(24));
-        actuator.Apply(Slow);
-        Assert.Equal(["pause 300us", "policy4/scaling_setspeed=1200000"], machine.Kernel.TakeEvents());
+        actuator.Idle();
+        Assert.Equal(["pause 300us", "policy4/scaling_setspeed=408000"], machine.Kernel.TakeEvents());
 
         machine.Kernel.Time.Advance(TimeSpan.FromSeconds(1));
         actuator.Apply(Full);
         Assert.Equal(["policy4/scaling_setspeed=2400000", "pause 324us"], machine.Kernel.TakeEvents());
     }
 
-    [Fact]
-    public void An_unknown_latency_counts_as_a_millisecond_and_not_as_four_seconds()
+    [Theory]
+    [InlineData("4294967295")]
+    [InlineData("0")]
+    public void An_unknown_latency_counts_as_a_millisecond(string latency)
     {
         using var machine = new CpufreqFixture(FakeKernel.IntelPstate());
-        machine.Open().Apply(Slow);
+        machine.Kernel[0, "cpuinfo_transition_latency"] = latency;
+        machine.OpenIdle("0").Apply(Full);
 
         Assert.Equal("pause 1000us", Assert.Single(machine.Kernel.Events, line => line.StartsWith("pause", StringComparison.Ordinal)));
     }

@@ -37,6 +37,27 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
         .AddPolicy(0, "0 1 2 3", "cpufreq-dt", "schedutil", 408_000, 1_800_000, "84000", "408000 600000 816000 1008000 1200000 1416000 1608000 1800000")
         .AddPolicy(4, "4 5", "cpufreq-dt", "schedutil", 408_000, 2_400_000, "324000", "408000 816000 1200000 1416000 1608000 1800000 2016000 2208000 2400000");
 
+    /// <summary>A driver that lists no frequencies and offers every governor, as passive intel_pstate and CPPC do.</summary>
+    public static FakeKernel Passive(string driver)
+    {
+        var kernel = new FakeKernel().AddPolicy(0, "0", driver, "schedutil", 400_000, 3_200_000, "0", frequencies: null);
+        kernel[0, "scaling_available_governors"] = Governors;
+        return kernel;
+    }
+
+    /// <summary>Two cores with two threads each, numbered side by side, and a slower core with one.</summary>
+    public static FakeKernel Hybrid()
+    {
+        var kernel = new FakeKernel();
+        foreach (var (cpu, siblings) in new[] { "0-1", "0-1", "2-3", "2-3", "4" }.Index())
+        {
+            kernel.AddPolicy(cpu, $"{cpu}", "intel_pstate", "powersave", 400_000, cpu < 4 ? 5_000_000 : 3_900_000, "0", frequencies: null);
+            kernel.SetCpuAttribute($"cpu{cpu}/topology/thread_siblings_list", siblings);
+        }
+
+        return kernel;
+    }
+
     public static IOException Error(int errno) => new($"errno {errno}", errno);
 
     public string this[int policy, string attribute]
@@ -46,6 +67,8 @@ internal sealed class FakeKernel() : Sysfs(Directory.CreateTempSubdirectory("wai
     }
 
     public string PathOf(int policy, string attribute) => Path.Combine(Root, "devices/system/cpu/cpufreq", $"policy{policy}", attribute);
+
+    public void SetCpuAttribute(string path, string value) => Put(Path.Combine(Root, "devices/system/cpu", path), value);
 
     public FakeKernel AddZone(string zone, string name, long microjoules = 0)
     {

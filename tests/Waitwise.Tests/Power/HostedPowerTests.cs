@@ -48,6 +48,73 @@ public sealed class HostedPowerTests : IDisposable
     }
 
     [Fact]
+    public async Task An_idle_host_drops_to_the_slowest_level_and_the_next_job_gets_its_own_again()
+    {
+        await StartAsync();
+        Assert.Equal("800000", _kernel[0, "scaling_setspeed"]);
+        for (int round = 0; round < 2; round++)
+        {
+            Assert.Equal(("fast", "2400000"), await RunAtAsync(1, seconds: 30));
+            Pass(milliseconds: 200);
+            Assert.Equal("800000", _kernel[0, "scaling_setspeed"]);
+        }
+    }
+
+    [Theory]
+    [InlineData("0s", 50)]
+    [InlineData("5s", 4000)]
+    public async Task A_brief_gap_between_jobs_costs_no_write(string dwell, int gap)
+    {
+        _keys["Power:MinDwell"] = dwell;
+        await StartAsync();
+        await RunAtAsync(1, seconds: 0.01);
+        _kernel.TakeEvents();
+        for (int job = 0; job < 10; job++)
+        {
+            Pass(gap);
+            await RunAtAsync(1, seconds: 0.01);
+        }
+
+        Assert.Empty(_kernel.TakeWrites());
+    }
+
+    [Fact]
+    public async Task A_job_that_cannot_wake_the_machine_is_told_and_charged_the_slowest_level()
+    {
+        await StartAsync();
+        await RunAtAsync(1, seconds: 1);
+        Pass(milliseconds: 200);
+        _kernel.Refuse = action => action.Contains('=') ? FakeKernel.Error(Errno.InvalidArgument) : null;
+        double before = Jobs.GetSnapshot().EnergyJoules;
+
+        Assert.Equal(("slow", "800000"), await RunAtAsync(1, seconds: 5));
+        Assert.Equal(5 * 10, Jobs.GetSnapshot().EnergyJoules - before, 0.01);
+    }
+
+    [Fact]
+    public async Task A_meter_that_comes_and_goes_splits_the_energy_into_two_totals_that_never_fall()
+    {
+        _keys["Power:IdleWatts"] = "0.1";
+        _kernel.AddZone(Package, "package-0");
+        await StartAsync();
+        var last = Jobs.GetSnapshot();
+        for (long second = 1; second <= 100; second++)
+        {
+            // Failing at every tenth reading loses two seconds: the one before it and the one after.
+            _kernel.Refuse = _ => second % 10 == 5 ? new UnauthorizedAccessException() : null;
+            _kernel.SetEnergy(Package, second * 33_333_333);
+            _kernel.Time.Advance(TimeSpan.FromSeconds(1));
+            var next = Jobs.GetSnapshot();
+            Assert.True(next.MeasuredJoules >= last.MeasuredJoules && next.ModelledJoules >= last.ModelledJoules, $"A total fell at {second} s.");
+            last = next;
+        }
+
+        Assert.Equal(80 * 33.333333, last.MeasuredJoules, 1e-6);
+        Assert.Equal(20 * 0.1, last.ModelledJoules, 1e-6);
+        Assert.Equal(last.MeasuredJoules + last.ModelledJoules, last.EnergyJoules);
+    }
+
+    [Fact]
     public async Task After_a_failed_write_jobs_run_and_are_charged_at_the_level_in_force()
     {
         await StartAsync();
@@ -224,6 +291,15 @@ public sealed class HostedPowerTests : IDisposable
             _kernel.Time.Advance(TimeSpan.FromSeconds(seconds));
             return Task.FromResult((JobContext.Current.Value.Level.Name, _kernel[0, "scaling_setspeed"]));
         });
+    }
+
+    // In small steps, so that each timer sees the time at which it was due.
+    private void Pass(int milliseconds)
+    {
+        for (int passed = 0; passed < milliseconds; passed += 10)
+        {
+            _kernel.Time.Advance(TimeSpan.FromMilliseconds(10));
+        }
     }
 
     // A job's task completes before its worker asks for the next one, and only that ends the frame.

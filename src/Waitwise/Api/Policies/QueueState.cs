@@ -12,6 +12,7 @@ public sealed class QueueState
     private double _workAtLevelChange;
     private CompensatedSum _busyTime;
     private CompensatedSum _energy;
+    private double _modelledJoules;
 
     internal QueueState(Settings settings, FaultLog faults)
     {
@@ -91,8 +92,13 @@ public sealed class QueueState
 
     internal double Energy => _energy.Value;
 
-    /// <summary>What <see cref="Energy"/> was at the meter's last reading, or null with no working meter. Unlike it, this never falls.</summary>
-    internal double? MeasuredEnergy { get; set; }
+    internal bool IsEnergyMeasured { get; private set; }
+
+    /// <summary>The energy that a meter has counted. Unlike <see cref="Energy"/>, it never falls.</summary>
+    internal double MeasuredJoules { get; private set; }
+
+    /// <summary>The energy of the times that no meter covered. It never falls either, not even by rounding, which monitoring would take for a restart.</summary>
+    internal double ModelledJoules => IsEnergyMeasured ? _modelledJoules : Math.Max(_modelledJoules, Energy - MeasuredJoules);
 
     /// <summary>When the first job of any class arrived: rates are measured from then.</summary>
     internal double FirstArrival { get; set; } = double.NaN;
@@ -138,6 +144,22 @@ public sealed class QueueState
 
     /// <summary>Adds the difference between a meter's reading and the model.</summary>
     internal void CorrectEnergy(double joules) => _energy.Add(joules);
+
+    /// <summary>Books the time since the meter was last read: with what it counted, or without that by the model.</summary>
+    internal void SettleEnergy(double? counted, bool isMeterWorking)
+    {
+        if (counted is { } joules)
+        {
+            MeasuredJoules += joules;
+            CorrectEnergy(MeasuredJoules + _modelledJoules - Energy);
+        }
+        else
+        {
+            _modelledJoules = Math.Max(_modelledJoules, Energy - MeasuredJoules);
+        }
+
+        IsEnergyMeasured = isMeterWorking;
+    }
 
     internal void ClearFrame()
     {

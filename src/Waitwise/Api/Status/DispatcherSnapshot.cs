@@ -42,6 +42,12 @@ public sealed record DispatcherSnapshot
     /// <summary>The plug-ins that have failed.</summary>
     public IReadOnlyList<ComponentFault> Faults { get; init; } = [];
 
+    /// <summary>The part of <see cref="EnergyJoules"/> that a meter counted. It never falls.</summary>
+    internal double MeasuredJoules { get; init; }
+
+    /// <summary>The rest of <see cref="EnergyJoules"/>. It never falls.</summary>
+    internal double ModelledJoules { get; init; }
+
     /// <summary>Finds a class by name, ignoring letter case.</summary>
     /// <param name="className">The class's name.</param>
     /// <exception cref="KeyNotFoundException">There is no such class.</exception>

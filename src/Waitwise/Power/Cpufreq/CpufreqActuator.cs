@@ -4,7 +4,7 @@ using Waitwise.Dispatching;
 namespace Waitwise.Power.Cpufreq;
 
 /// <summary>Puts levels into force as frequencies, on all of its CPU policies or on none, and leaves them as it found them.</summary>
-internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogger logger, bool hostStopsOnSignals) : IPowerActuator, IDisposable
+internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogger logger, bool hostStopsOnSignals) : IIdlingActuator, IDisposable
 {
     private const double CatchUpAfter = 1;
 
@@ -18,7 +18,8 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
     private readonly List<IDisposable> _held = [];
     private DrivenPolicy[] _policies = [];
     private Dictionary<PowerLevel, long[]> _frequencies = [];
-    private long[] _inForce = [];
+    private Setting _idle = new([], IsIdle: true);
+    private Setting _inForce = new([], IsIdle: true);
     private TimeSpan _spacing;
     private TimeSpan _settling;
     private long? _writtenAt;
@@ -30,7 +31,7 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
     /// <summary>Why the settings of a policy are not back as they were found, after <see cref="Dispose"/>.</summary>
     public PowerControlException? RestoreFailure { get; private set; }
 
-    /// <summary>Takes the policies over and puts the last level into force.</summary>
+    /// <summary>Takes the policies over, and leaves them idle. The levels come slowest first.</summary>
     /// <exception cref="PowerControlException">That cannot be done. Whatever was changed has been put back.</exception>
     public void Open(string selection, IReadOnlyList<PowerLevel> levels) => Open(selection, _ => levels);
 
@@ -49,7 +50,8 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
                 _settling = policies.Max(policy => policy.Latency ?? TimeSpan.Zero);
                 _held.Add(_catchUp = new DispatchClock(time).CreateTimer(CatchUp));
                 _held.Add(new ExitGuard(StepAside, LetGo, hostStopsOnSignals));
-                WriteLocked(_inForce = _frequencies[levels[^1]]);
+                _inForce = _idle = new Setting(_frequencies[levels[0]], IsIdle: true);
+                WriteLocked(_idle);
                 _isDriving = true;
                 Announce(policies, levels);
             }
@@ -65,23 +67,27 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
     {
         lock (_sync)
         {
-            long[] wanted = _isDriving ? _frequencies[level] : throw new PowerControlException("The CPU settings have been put back, because the process is stopping or got a signal.");
-            try
+            if (!_isDriving)
             {
-                WriteLocked(wanted);
-            }
-            catch (PowerControlException)
-            {
-                // The dispatcher will take the previous level to be in force, so it has to be.
-                TryReturnLocked();
-                throw;
+                throw new PowerControlException("The CPU settings have been put back, because the process is stopping or got a signal.");
             }
 
-            bool isFaster = wanted.Zip(_inForce).Any(pair => pair.First > pair.Second);
-            _inForce = wanted;
-            if (isFaster)
+            ChangeLocked(new Setting(_frequencies[level], IsIdle: false));
+        }
+    }
+
+    public void Idle()
+    {
+        lock (_sync)
+        {
+            if (_isDriving)
             {
-                PauseLocked(_settling);
+                ChangeLocked(_idle);
+            }
+            else
+            {
+                // For a process that outlives a signal, and takes the policies again.
+                _inForce = _idle;
             }
         }
     }
@@ -105,7 +111,7 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
         {
             bool wasDriving = _isDriving;
             var failures = RestoreLocked();
-            if (Policies.Any(policy => !policy.HasUserspace))
+            if (Policies.Any(policy => policy.NeedsCeiling))
             {
                 tree.Sysfs.Pause(LimitLag);
             }
@@ -170,17 +176,43 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
         {
             string megahertz = string.Join(", ", levels.Select(level => _frequencies[level][index] / 1000));
             logger.PolicyTaken(policy.Files.Number, policy.Method, megahertz);
+            if (policy.IsAutonomous)
+            {
+                logger.PolicyAutonomous(policy.Files.Number, policy.AutonomyAdvice);
+            }
         }
 
-        if (string.Join(", ", tree.List().Except(policies.Select(policy => policy.Files)).Where(files => files.IsOnline).Select(files => files.Number)) is { Length: > 0 } others)
+        var notDriven = tree.List().Except(policies.Select(policy => policy.Files)).Where(files => files.IsOnline);
+        if (string.Join(", ", notDriven.Select(files => files.Number)) is { Length: > 0 } others)
         {
             logger.PoliciesNotDriven(others);
         }
     }
 
-    private void WriteLocked(long[] frequencies)
+    private void ChangeLocked(Setting wanted)
     {
-        if (_policies.Zip(frequencies).All(pair => pair.First.IsAt(pair.Second)))
+        try
+        {
+            WriteLocked(wanted);
+        }
+        catch (PowerControlException)
+        {
+            // The dispatcher will take the previous level to be in force, so it has to be.
+            TryReturnLocked();
+            throw;
+        }
+
+        bool isFaster = wanted.Khz.Zip(_inForce.Khz).Any(pair => pair.First > pair.Second);
+        _inForce = wanted;
+        if (isFaster)
+        {
+            PauseLocked(_settling);
+        }
+    }
+
+    private void WriteLocked(Setting setting)
+    {
+        if (_policies.Zip(setting.Khz).All(pair => pair.First.IsAt(pair.Second, setting.IsIdle)))
         {
             return;
         }
@@ -188,11 +220,11 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
         PauseLocked(_spacing);
         try
         {
-            foreach (var (policy, khz) in _policies.Zip(frequencies))
+            foreach (var (policy, khz) in _policies.Zip(setting.Khz))
             {
                 try
                 {
-                    policy.Set(khz);
+                    policy.Set(khz, setting.IsIdle);
                 }
                 catch (PowerControlException exception) when (exception.IsOffline && !policy.Policy.Files.IsOnline)
                 {
@@ -259,5 +291,9 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
         return failures;
     }
 
-    private void Report(List<(int Policy, PowerControlException Failure)> failures) => failures.ForEach(failed => logger.RestoreFailed(failed.Failure, failed.Policy));
+    private void Report(List<(int Policy, PowerControlException Failure)> failures) =>
+        failures.ForEach(failed => logger.RestoreFailed(failed.Failure, failed.Policy));
+
+    /// <summary>A frequency for each policy.</summary>
+    private sealed record Setting(long[] Khz, bool IsIdle);
 }

@@ -9,7 +9,9 @@ internal sealed class CpufreqTree(Sysfs sysfs, string stateDirectory)
 
     public string StateDirectory => stateDirectory;
 
-    public string Directory { get; } = Path.Combine(sysfs.Root, "devices", "system", "cpu", "cpufreq");
+    public string CpuDirectory { get; } = Path.Combine(sysfs.Root, "devices", "system", "cpu");
+
+    public string Directory => Path.Combine(CpuDirectory, "cpufreq");
 
     public PolicyFiles this[int number] => new(this, number);
 
@@ -32,7 +34,8 @@ internal sealed class CpufreqTree(Sysfs sysfs, string stateDirectory)
         var present = List();
         if (numbers?.Except(present.Select(policy => policy.Number)).ToArray() is [var missing, ..])
         {
-            throw new PowerControlException($"There is no CPU policy {missing}; this machine has {string.Join(", ", present.Select(policy => policy.Number))}. 'waitwise power probe' describes them.");
+            string known = string.Join(", ", present.Select(policy => policy.Number));
+            throw new PowerControlException($"There is no CPU policy {missing}; this machine has {known}. 'waitwise power probe' describes them.");
         }
 
         return Array.FindAll(present, policy => numbers?.Contains(policy.Number) ?? policy.IsOnline) is { Length: > 0 } selected

@@ -12,19 +12,22 @@ internal sealed class DrivenPolicy(CpuPolicy policy)
 
     // A restore that failed may be half done, and a policy that was offline comes back at any speed.
     private bool _isInDoubt;
-    private long _speed;
-    private long _lower;
-    private long _upper;
+
+    // The speed under the userspace governor, and otherwise the lower limit.
+    private long _floor;
+    private long _ceiling;
 
     public CpuPolicy Policy => policy;
 
-    public bool IsAt(long khz) => _isSaved && !_isInDoubt && (policy.HasUserspace ? _speed == khz : _lower == khz && _upper == khz);
+    public bool IsAt(long khz, bool isIdle) => _isSaved && !_isInDoubt && _floor == FloorFor(khz, isIdle) && _ceiling == CeilingFor(khz);
 
-    public void Set(long khz)
+    /// <summary>Holds the policy at a frequency. While idle that is only a ceiling, where the driver allows.</summary>
+    public void Set(long khz, bool isIdle = false)
     {
         try
         {
-            WriteAll(khz);
+            TakeOver();
+            WriteBoth(FloorFor(khz, isIdle), CeilingFor(khz));
             _isInDoubt = false;
         }
         catch (PowerControlException exception) when (exception.IsOffline)
@@ -39,7 +42,8 @@ internal sealed class DrivenPolicy(CpuPolicy policy)
     {
         if (_isChanged)
         {
-            (_isInDoubt, _isUserspace) = (true, false);
+            _isInDoubt = true;
+            _isUserspace = false;
             _found.Restore(_files);
         }
         else if (_isSaved)
@@ -50,34 +54,41 @@ internal sealed class DrivenPolicy(CpuPolicy policy)
         _isSaved = _isChanged = _isInDoubt = false;
     }
 
-    private void WriteAll(long khz)
+    private long FloorFor(long khz, bool isIdle) => isIdle && !policy.HasUserspace ? policy.LowerLimit : khz;
+
+    private long CeilingFor(long khz) => policy.NeedsCeiling ? khz : policy.UpperLimit;
+
+    private void TakeOver()
     {
         if (!_isSaved)
         {
             _found.Save(_files);
-            (_isSaved, _isUserspace, _speed, _lower, _upper) = (true, policy.Governor == CpuPolicy.Userspace, 0, policy.LowerLimit, policy.UpperLimit);
+            _isSaved = true;
+            _isUserspace = policy.Governor == CpuPolicy.Userspace;
+            _floor = policy.HasUserspace ? 0 : policy.LowerLimit;
+            _ceiling = policy.UpperLimit;
         }
 
-        if (policy.HasUserspace)
+        if (policy.HasUserspace && !_isUserspace)
         {
-            if (!_isUserspace)
-            {
-                _files.Sysfs.Write(_files.Governor, CpuPolicy.Userspace);
-                _isUserspace = _isChanged = true;
-            }
+            _files.Sysfs.Write(_files.Governor, CpuPolicy.Userspace);
+            _isUserspace = _isChanged = true;
+        }
+    }
 
-            Write(_files.Speed, ref _speed, khz);
-        }
-        else if (khz > _upper)
+    // The two must never cross, so the one in the direction of travel goes first.
+    private void WriteBoth(long floor, long ceiling)
+    {
+        bool isRising = ceiling > _ceiling;
+        if (isRising)
         {
-            // The limits must never cross, so the one in the direction of travel goes first.
-            Write(_files.UpperLimit, ref _upper, khz);
-            Write(_files.LowerLimit, ref _lower, khz);
+            Write(_files.UpperLimit, ref _ceiling, ceiling);
         }
-        else
+
+        Write(policy.HasUserspace ? _files.Speed : _files.LowerLimit, ref _floor, floor);
+        if (!isRising && policy.NeedsCeiling)
         {
-            Write(_files.LowerLimit, ref _lower, khz);
-            Write(_files.UpperLimit, ref _upper, khz);
+            Write(_files.UpperLimit, ref _ceiling, ceiling);
         }
     }
 
@@ -86,7 +97,8 @@ internal sealed class DrivenPolicy(CpuPolicy policy)
         if (written != khz || _isInDoubt)
         {
             _files.Sysfs.Write(path, khz);
-            (written, _isChanged) = (khz, true);
+            written = khz;
+            _isChanged = true;
         }
     }
 }

@@ -24,7 +24,8 @@ internal static class FrequencyMap
             if (level.Megahertz is not null && (khz < fastest.Lowest * (1 - Tolerance) || khz > fastest.Highest * (1 + Tolerance)))
             {
                 throw new PowerControlException(
-                    $"The level {level.Name} is at {(long)khz / 1000} MHz, but CPU policy {fastest.Files.Number} runs from {fastest.Lowest / 1000} to {fastest.Highest / 1000} MHz. " +
+                    $"The level {level.Name} is at {(long)khz / 1000} MHz, " +
+                    $"but CPU policy {fastest.Files.Number} runs from {fastest.Lowest / 1000} to {fastest.Highest / 1000} MHz. " +
                     "'waitwise power calibrate' measures the levels of this machine.");
             }
 

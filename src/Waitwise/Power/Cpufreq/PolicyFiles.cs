@@ -15,6 +15,8 @@ internal sealed record PolicyFiles(CpufreqTree Tree, int Number)
 
     public string UpperLimit => this["scaling_max_freq"];
 
+    public string AutoSelect => this["auto_select"];
+
     public string SavedFile => Path.Combine(Tree.StateDirectory, $"policy{Number}.json");
 
     public string LockFile => Path.Combine(Tree.StateDirectory, $"policy{Number}.lock");

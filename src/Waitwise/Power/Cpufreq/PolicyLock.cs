@@ -64,8 +64,15 @@ internal sealed class PolicyLock : IDisposable
             policy.Sysfs.Pause(TimeSpan.FromMilliseconds(20));
         }
 
-        string holder = SavedSettings.Load(policy) is { } saved ? $"process {saved.ProcessId}" : "another process";
-        throw new PowerControlException($"CPU policy {policy.Number} is driven by {holder}, and two dispatchers cannot share a policy. Stop that one, or give each policies of its own.");
+        throw new PowerControlException(SavedSettings.Load(policy)?.ProcessId switch
+        {
+            null => InUse("another process", "Stop that one"),
+            int id when id == Environment.ProcessId => InUse($"process {id}, which is this one", "Set Power:Cpufreq for only one of its dispatchers"),
+            int id => InUse($"process {id}", "Stop that one"),
+        });
+
+        string InUse(string holder, string remedy) =>
+            $"CPU policy {policy.Number} is driven by {holder}, and two dispatchers cannot share a policy. {remedy}, or give each policies of its own.";
     }
 
     public void Dispose()

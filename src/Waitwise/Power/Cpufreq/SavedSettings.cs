@@ -9,7 +9,9 @@ namespace Waitwise.Power.Cpufreq;
 /// </summary>
 internal sealed record SavedSettings
 {
-    private const int CurrentVersion = 1;
+    // Version 2 adds a maximum beside a governor. It is written only for that, so that older releases can restore the rest.
+    private const int FirstVersion = 1;
+    private const int WithCeilingVersion = 2;
     private const string BootIdFile = "/proc/sys/kernel/random/boot_id";
 
     public required int Version { get; init; }
@@ -35,19 +37,21 @@ internal sealed record SavedSettings
     // The names become paths, so nothing but a plain name will do.
     private bool IsWhole => Governor is null
         ? MinKhz >= 0 && MinKhz <= MaxKhz
-        : IsName(Governor) && MinKhz is null && MaxKhz is null && (Tunables ?? []).All(tunable => IsName(tunable.Key) && tunable.Value is not null);
+        : IsName(Governor) && MinKhz is null && MaxKhz is not <= 0 && (Tunables ?? []).All(tunable => IsName(tunable.Key) && tunable.Value is not null);
 
     public static SavedSettings Capture(CpuPolicy policy)
     {
         var files = policy.Files;
-        var saved = new SavedSettings { Version = CurrentVersion, BootId = ThisBoot, ProcessId = Environment.ProcessId };
+        var saved = new SavedSettings { Version = FirstVersion, BootId = ThisBoot, ProcessId = Environment.ProcessId };
         if (!policy.HasUserspace)
         {
-            return saved with { MinKhz = policy.LowerLimit, MaxKhz = policy.UpperLimit };
+            return saved with { MinKhz = policy.LowerLimit, MaxKhz = Turbo.UpperLimitToRestore(policy) };
         }
 
         return saved with
         {
+            Version = policy.NeedsCeiling ? WithCeilingVersion : FirstVersion,
+            MaxKhz = policy.NeedsCeiling ? Turbo.UpperLimitToRestore(policy) : null,
             Governor = policy.Governor,
             SpeedKhz = policy.Governor == CpuPolicy.Userspace ? files.Sysfs.ReadNumber(files.Speed) : null,
             Tunables = files.FindTunables(policy.Governor) is { } directory
@@ -65,9 +69,12 @@ internal sealed record SavedSettings
         try
         {
             using var document = JsonDocument.Parse(File.ReadAllText(path));
-            if (document.RootElement is { ValueKind: JsonValueKind.Object } root && root.TryGetProperty("version", out var version) && version.GetRawText() != $"{CurrentVersion}")
+            if (document.RootElement is { ValueKind: JsonValueKind.Object } root
+                && root.TryGetProperty("version", out var version)
+                && version.GetRawText() is not ("1" or "2"))
             {
-                throw new PowerControlException($"{path} is not in version {CurrentVersion} of its format. Run 'waitwise power restore' from the release that wrote it.");
+                throw new PowerControlException(
+                    $"{path} is not in version 1 or 2 of its format. Run 'waitwise power restore' from the release that wrote it.");
             }
 
             var saved = document.Deserialize(SavedSettingsJson.Default.SavedSettings) is { IsWhole: true } whole
@@ -81,7 +88,8 @@ internal sealed record SavedSettings
         }
         catch (Exception exception) when (exception is JsonException or IOException or UnauthorizedAccessException)
         {
-            throw new PowerControlException($"Cannot read the saved settings in {path}: {exception.Message} Set policy {policy.Number} right by hand, and delete the file.", exception);
+            throw new PowerControlException(
+                $"Cannot read the saved settings in {path}: {exception.Message} Set policy {policy.Number} right by hand, and delete the file.", exception);
         }
     }
 
@@ -105,7 +113,9 @@ internal sealed record SavedSettings
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
             throw new PowerControlException(
-                $"Cannot keep the CPU settings in {policy.Tree.StateDirectory}: {exception.Message} Give this user write access to it, or choose another state directory.", exception);
+                $"Cannot keep the CPU settings in {policy.Tree.StateDirectory}: {exception.Message} "
+                + "Give this user write access to it, or choose another state directory.",
+                exception);
         }
     }
 
@@ -121,15 +131,7 @@ internal sealed record SavedSettings
     public void Restore(PolicyFiles policy)
     {
         var sysfs = policy.Sysfs;
-        if ((MinKhz, MaxKhz) is ({ } min, { } max))
-        {
-            (string Path, long Khz)[] limits = [(policy.LowerLimit, min), (policy.UpperLimit, max)];
-            foreach (var (path, khz) in min > sysfs.ReadNumber(policy.UpperLimit) ? limits.Reverse() : limits)
-            {
-                sysfs.Write(path, khz);
-            }
-        }
-
+        RestoreLimits(policy);
         if (Governor is not null)
         {
             PutBack(policy.Governor, Governor);
@@ -155,6 +157,32 @@ internal sealed record SavedSettings
         }
     }
 
+    private void RestoreLimits(PolicyFiles policy)
+    {
+        if (MaxKhz is not { } max)
+        {
+            return;
+        }
+
+        // The limits must not cross on the way.
+        var sysfs = policy.Sysfs;
+        bool isMinimumFirst = MinKhz <= sysfs.ReadNumber(policy.UpperLimit);
+        if (!isMinimumFirst)
+        {
+            sysfs.Write(policy.UpperLimit, max);
+        }
+
+        if (MinKhz is { } min)
+        {
+            sysfs.Write(policy.LowerLimit, min);
+        }
+
+        if (isMinimumFirst)
+        {
+            sysfs.Write(policy.UpperLimit, max);
+        }
+    }
+
     // Some tunables bound each other, as up_threshold and down_threshold do, so one that is rejected is tried again after the rest.
     private static void RestoreTunables(KeyValuePair<string, string>[] tunables, Action<KeyValuePair<string, string>> putBack)
     {
@@ -177,6 +205,7 @@ internal sealed record SavedSettings
     private static bool IsName(string text) => text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '-');
 }
 
-[JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, WriteIndented = true)]
+[JsonSourceGenerationOptions(
+    PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase, DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull, WriteIndented = true)]
 [JsonSerializable(typeof(SavedSettings))]
 internal sealed partial class SavedSettingsJson : JsonSerializerContext;

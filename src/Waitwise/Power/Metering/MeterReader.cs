@@ -45,9 +45,8 @@ internal sealed class MeterReader : IDisposable
             _previous = reading;
             _engine.WithScheduler(scheduler =>
             {
-                var state = scheduler.State;
-                state.CorrectEnergy(state.MeasuredEnergy + used - state.Energy ?? 0);
-                return state.MeasuredEnergy = reading is null ? null : state.Energy;
+                scheduler.State.SettleEnergy(used, isMeterWorking: reading is not null);
+                return scheduler;
             });
             _isStopped = isLast;
             if (!isLast)

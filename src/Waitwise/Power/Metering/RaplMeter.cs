@@ -9,6 +9,8 @@ internal sealed class RaplMeter : IEnergyMeter
     // The counters move about every millisecond. Some hypervisors show counters that never do.
     private const double StuckAfter = 0.5;
 
+    private static readonly TimeSpan LookInterval = TimeSpan.FromMilliseconds(20);
+
     private readonly Sysfs _sysfs;
     private readonly TimeProvider _time;
     private readonly long[] _ranges;
@@ -26,7 +28,8 @@ internal sealed class RaplMeter : IEnergyMeter
         if (Zones.Length == 0)
         {
             throw new PowerControlException(
-                $"There is no RAPL counter under {sysfs.Root}/class/powercap. It needs an Intel or AMD processor and the intel_rapl_msr module; virtual machines and containers usually hide it.");
+                $"There is no RAPL counter under {sysfs.Root}/class/powercap. "
+                + "It needs an Intel or AMD processor and the intel_rapl_msr module; virtual machines and containers usually hide it.");
         }
 
         _ranges = Array.ConvertAll(Zones, zone => sysfs.ReadNumber(Path.Combine(zone.Directory, "max_energy_range_uj")));
@@ -38,7 +41,8 @@ internal sealed class RaplMeter : IEnergyMeter
 
     public double ReadJoules()
     {
-        var (before, since) = (_counters, _readAt);
+        long[] before = _counters;
+        long since = _readAt;
         _counters = ReadCounters();
         _readAt = _time.GetTimestamp();
         double seconds = _time.GetElapsedTime(since, _readAt).TotalSeconds;
@@ -54,8 +58,25 @@ internal sealed class RaplMeter : IEnergyMeter
 
         _isStuck = total == 0 && (_isStuck || seconds >= StuckAfter);
         _microjoules += total;
-        return _isStuck ? throw new PowerControlException($"{Zones[0].Counter} does not advance, as is usual in a virtual machine.") : _microjoules / 1e6;
+        return _isStuck ? throw Stuck() : _microjoules / 1e6;
     }
+
+    /// <summary>Blocks until the counters move, which on real hardware takes a millisecond.</summary>
+    /// <exception cref="PowerControlException">They stand still.</exception>
+    public void DemandMovement()
+    {
+        for (var waited = TimeSpan.Zero; ReadJoules() == 0; waited += LookInterval)
+        {
+            if (waited.TotalSeconds >= StuckAfter)
+            {
+                throw Stuck();
+            }
+
+            _sysfs.Pause(LookInterval);
+        }
+    }
+
+    private PowerControlException Stuck() => new($"{Zones[0].Counter} does not advance, as is usual in a virtual machine.");
 
     private long[] ReadCounters() => Array.ConvertAll(Zones, zone => _sysfs.ReadNumber(zone.Counter));
 }
