@@ -12,6 +12,9 @@ namespace Waitwise.Scheduling;
 /// </remarks>
 internal sealed class FairQueue<TJob>
 {
+    // A key that is ahead by less than this is still due. Sorting many keys costs more than jobs so brief take to run.
+    private const double Quantum = 50e-6;
+
     // How many newcomers, beyond one for each active key, may start in a row before the class's count is moved on.
     private const int SpareNewcomers = 64;
 
@@ -22,8 +25,8 @@ internal sealed class FairQueue<TJob>
     private readonly KeyTable<TJob> _table = new();
 
     // A key is in one of these while it has a job waiting and is below its cap.
-    private readonly KeyHeap _ordinary = new();
-    private readonly KeyHeap _flooding = new();
+    private readonly KeyOrder _ordinary = new();
+    private readonly KeyOrder _flooding = new();
 
     private double _count;
 
@@ -54,6 +57,8 @@ internal sealed class FairQueue<TJob>
 
     public int ActiveKeys => _table.Active;
 
+    private double DueRank => _count + Quantum;
+
     public int WaitingOf(string? key) => _table.Find(key)?.Waiting ?? 0;
 
     public bool IsAtCap(string? key) => _table.Find(key)?.Running >= _class.Settings.MaxWorkersPerKey;
@@ -81,8 +86,8 @@ internal sealed class FairQueue<TJob>
     public KeyLine<TJob> Start(bool passOverFloods, out double charge)
     {
         var line = (KeyLine<TJob>)Choose(passOverFloods);
-        double rank = line.IsFlooding ? line.Rank + _floodOffset : line.Rank;
-        MoveCount(rank, isNewcomer: line.Floor > line.Served);
+        (line.IsFlooding ? _flooding : _ordinary).Remove(line);
+        MoveCount(line.IsFlooding ? line.Rank + _floodOffset : line.Rank, isNewcomer: line.Floor > line.Served);
         charge = line.MeanSize(_class);
         line.Served = line.Rank + charge;
         line.Floor = double.NegativeInfinity;
@@ -93,7 +98,7 @@ internal sealed class FairQueue<TJob>
             BeginFlood(line);
         }
 
-        _table.CloseIdle(_count);
+        _table.CloseIdle(DueRank);
         return line;
     }
 
@@ -149,7 +154,7 @@ internal sealed class FairQueue<TJob>
     {
         if (_table.Active > 0)
         {
-            _table.CloseIdle(_count);
+            _table.CloseIdle(DueRank);
             return;
         }
 
@@ -207,20 +212,21 @@ internal sealed class FairQueue<TJob>
 
     private KeyAccount Choose(bool passOverFloods)
     {
-        if (_flooding.Count == 0)
+        if (_flooding.IsEmpty)
         {
-            return _ordinary.Top;
+            return _ordinary.Next(DueRank);
         }
 
-        var flood = _flooding.Top;
-        if (_ordinary.Count == 0)
+        var flood = _flooding.Next(DueRank - _floodOffset);
+        if (_ordinary.IsEmpty)
         {
             return flood;
         }
 
-        var ordinary = _ordinary.Top;
-        double floodRank = flood.Rank + _floodOffset;
-        if (ordinary.Rank < floodRank || (ordinary.Rank == floodRank && ordinary.Turn < flood.Turn))
+        // Keys that are due are equal but for their turns.
+        var ordinary = _ordinary.Next(DueRank);
+        double lead = Math.Max(ordinary.Rank, DueRank) - Math.Max(flood.Rank + _floodOffset, DueRank);
+        if (lead < 0 || (lead == 0 && ordinary.Turn < flood.Turn))
         {
             return ordinary;
         }
@@ -230,14 +236,14 @@ internal sealed class FairQueue<TJob>
             return flood;
         }
 
-        _floodOffset += ordinary.Rank - floodRank;
+        _floodOffset += lead;
         return ordinary;
     }
 
     // Newcomers all start at the count and leave it there, so an endless supply of them would starve every other key.
     private void MoveCount(double rank, bool isNewcomer)
     {
-        if (rank > _count)
+        if (rank > DueRank)
         {
             _count = rank;
             _newcomersInRow = 0;
@@ -252,7 +258,6 @@ internal sealed class FairQueue<TJob>
     // A job joins a flood at most once, which pays for the walk.
     private void BeginFlood(KeyLine<TJob> line)
     {
-        _ordinary.Remove(line);
         line.IsFlooding = true;
         line.Served -= _floodOffset;
         _class.Flood.Keys++;
@@ -279,18 +284,18 @@ internal sealed class FairQueue<TJob>
 
     private void Rerank(KeyLine<TJob> line)
     {
-        var heap = line.IsFlooding ? _flooding : _ordinary;
+        var order = line.IsFlooding ? _flooding : _ordinary;
         if (line.Waiting > 0 && line.Running < _class.Settings.MaxWorkersPerKey)
         {
-            heap.Set(line);
+            order.Set(line, line.IsFlooding ? DueRank - _floodOffset : DueRank);
         }
         else
         {
-            heap.Remove(line);
+            order.Remove(line);
         }
 
-        ulong noOrdinary = _ordinary.Count == 0 ? _bit : 0;
-        ulong noFlood = _flooding.Count == 0 ? _bit : 0;
+        ulong noOrdinary = _ordinary.IsEmpty ? _bit : 0;
+        ulong noFlood = _flooding.IsEmpty ? _bit : 0;
         _state.KeyCappedClasses = (_state.KeyCappedClasses & ~_bit) | (noOrdinary & noFlood);
         _state.FloodOnlyClasses = (_state.FloodOnlyClasses & ~_bit) | (noOrdinary & ~noFlood);
     }

@@ -5,7 +5,8 @@ namespace Waitwise.Scheduling;
 /// <summary>What a class knows of one key. Run times are in seconds at speed 1.</summary>
 internal abstract class KeyAccount
 {
-    public const int NotRanked = -1;
+    /// <summary>The index of a key that is not in the heap, or not in the ring.</summary>
+    public const int Absent = -1;
 
     // Enough jobs to steady the mean, and few enough to follow a key whose work changes.
     private const int SizeMemory = 64;
@@ -24,7 +25,8 @@ internal abstract class KeyAccount
 
     public int Waiting;
     public int Running;
-    public int HeapIndex;
+    public int HeapIndex = Absent;
+    public int RingIndex = Absent;
 
     /// <summary>How many of its jobs in a row have started with more than a target's worth of its work waiting.</summary>
     public int CrowdedStarts;
@@ -58,7 +60,6 @@ internal abstract class KeyAccount
     {
         Name = name;
         Served = Floor = double.NegativeInfinity;
-        HeapIndex = NotRanked;
         _sizes = 0;
         _meanSize = 0;
     }

@@ -16,7 +16,7 @@ internal sealed class KeyHeap
     public void Set(KeyAccount key)
     {
         int index = key.HeapIndex;
-        if (index == KeyAccount.NotRanked)
+        if (index == KeyAccount.Absent)
         {
             if (Count == _nodes.Length)
             {
@@ -32,12 +32,7 @@ internal sealed class KeyHeap
     public void Remove(KeyAccount key)
     {
         int index = key.HeapIndex;
-        if (index == KeyAccount.NotRanked)
-        {
-            return;
-        }
-
-        key.HeapIndex = KeyAccount.NotRanked;
+        key.HeapIndex = KeyAccount.Absent;
         var last = _nodes[--Count];
         _nodes[Count] = default;
         if (index < Count)

@@ -9,10 +9,6 @@ namespace Waitwise.Scheduling;
 /// <param name="IsFlooding">Whether it is flooding its class.</param>
 internal readonly record struct KeyLoad(string? Key, int Waiting, int Running, double Work, double OldestAge, bool IsFlooding)
 {
-    /// <summary>Counts decide while sizes are unknown, and names make the order the same on every run.</summary>
-    public bool Outweighs(in KeyLoad other)
-    {
-        int order = (Work, Waiting, Running).CompareTo((other.Work, other.Waiting, other.Running));
-        return order > 0 || (order == 0 && string.CompareOrdinal(Key, other.Key) < 0);
-    }
+    /// <summary>Counts decide while sizes are unknown, or nothing waits.</summary>
+    public bool Outweighs(in KeyLoad other) => Work == other.Work ? Waiting + Running > other.Waiting + other.Running : Work > other.Work;
 }

@@ -52,10 +52,10 @@ internal sealed class KeyTable<TJob>
         }
     }
 
-    /// <summary>Closes the accounts of idle keys that the class's count has passed, and of any that are too many.</summary>
-    public void CloseIdle(double classCount)
+    /// <summary>Closes the accounts of idle keys that are no longer ahead, and of any that are too many.</summary>
+    public void CloseIdle(double dueRank)
     {
-        while (_idle.TryPeek(out var line) && (line.Served <= classCount || !line.IsIdle || _idle.Count > Active + SpareDebts))
+        while (_idle.TryPeek(out var line) && (line.Served <= dueRank || !line.IsIdle || _idle.Count > Active + SpareDebts))
         {
             _idle.Dequeue();
             line.IsListedAsIdle = false;
