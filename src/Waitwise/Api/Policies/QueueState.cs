@@ -10,6 +10,8 @@ public sealed class QueueState
     private double _energyAtFrameStart;
     private double _levelStart;
     private double _workAtLevelChange;
+    private double _configuredAt;
+    private double _workerTimeAtConfigure;
     private CompensatedSum _busyTime;
     private CompensatedSum _energy;
     private double _modelledJoules;
@@ -87,6 +89,9 @@ public sealed class QueueState
     /// <summary>The integral of <see cref="Speed"/> over time. Its rise during a job is the job's size, even if the level changes meanwhile.</summary>
     internal double WorkClock => _workAtLevelChange + (Speed * (Now - _levelStart));
 
+    /// <summary>Worker-seconds that there have been, busy or not.</summary>
+    internal double WorkerTime => _workerTimeAtConfigure + (Workers * (Now - _configuredAt));
+
     /// <summary>Worker-seconds spent on jobs.</summary>
     internal double BusyTime => _busyTime.Value;
 
@@ -105,6 +110,8 @@ public sealed class QueueState
 
     internal void Configure(Settings settings)
     {
+        _workerTimeAtConfigure = WorkerTime;
+        _configuredAt = Now;
         Settings = settings;
         Workers = settings.Workers;
         ClassArray = [.. settings.Classes.Select((_, i) => i < ClassArray.Length ? ClassArray[i] : new ClassState(this, i, settings.Classes[i]))];
