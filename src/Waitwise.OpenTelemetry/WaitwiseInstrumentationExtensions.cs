@@ -1,19 +1,21 @@
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Trace;
-using Waitwise.Telemetry;
 
 namespace Waitwise;
 
 /// <summary>Subscribes OpenTelemetry to the dispatcher.</summary>
 public static class WaitwiseInstrumentationExtensions
 {
+    // The documented name of the meter and the activity source.
+    private const string Source = "Waitwise";
+
     /// <summary>Collects the waits, queues, targets and power of every class.</summary>
     /// <param name="builder">The metrics pipeline.</param>
     /// <returns>The same builder.</returns>
     public static MeterProviderBuilder AddWaitwiseInstrumentation(this MeterProviderBuilder builder)
     {
         ArgumentNullException.ThrowIfNull(builder);
-        return builder.AddMeter(TelemetryNames.Source);
+        return builder.AddMeter(Source);
     }
 
     /// <summary>Collects one span for each job.</summary>
@@ -22,6 +24,6 @@ public static class WaitwiseInstrumentationExtensions
     public static TracerProviderBuilder AddWaitwiseInstrumentation(this TracerProviderBuilder builder)
     {
         ArgumentNullException.ThrowIfNull(builder);
-        return builder.AddSource(TelemetryNames.Source);
+        return builder.AddSource(Source);
     }
 }

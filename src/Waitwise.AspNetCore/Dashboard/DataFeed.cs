@@ -6,7 +6,7 @@ using Waitwise.Telemetry;
 namespace Waitwise.AspNetCore.Dashboard;
 
 /// <summary>What the page polls: the present in full, and the samples that it has not yet seen. Times are seconds. Only the page may rely on the format.</summary>
-internal sealed partial class DataFeed(History history, string application)
+internal sealed partial class DataFeed(History history, string application, string? dispatcherName)
 {
     // Tells the page that its samples came from another process, after a restart or behind a load balancer.
     private readonly string _run = Guid.NewGuid().ToString("N");
@@ -19,6 +19,7 @@ internal sealed partial class DataFeed(History history, string application)
         var update = new Update(
             _run,
             application,
+            dispatcherName,
             History.Length,
             now.State.ToString(),
             now.Policy,
@@ -27,17 +28,21 @@ internal sealed partial class DataFeed(History history, string application)
             now.IsEnergyMeasured,
             now.BudgetWatts,
             [.. now.Faults.Select(fault => new Fault(fault.Component, fault.Count))],
-            [.. now.Classes.Select(Describe)],
+            [.. now.Classes.Select(jobClass => Describe(jobClass, now))],
             [.. samples.Select(Summarize)]);
         return context.Response.WriteAsJsonAsync(update, Json.Default.Update, cancellationToken: context.RequestAborted);
     }
 
-    private static ClassNow Describe(ClassSnapshot c) => new(
+    private static ClassNow Describe(ClassSnapshot c, DispatcherSnapshot now) => new(
         c.Name,
         c.Status.ToString(),
         c.MissReason.ToString(),
-        MissAdvice.For(c.MissReason),
+        StatusText.Advice(c, now),
         c.TargetWait?.TotalSeconds,
+        c.TargetPercentile,
+        c.RecentWithinTarget,
+        c.StarvedFor?.TotalSeconds,
+        c.IsWorkerKept,
         c.RecentMeanWait.TotalSeconds,
         c.P99Wait.TotalSeconds,
         c.OldestAge.TotalSeconds,
@@ -49,18 +54,30 @@ internal sealed partial class DataFeed(History history, string application)
         c.Stuck,
         c.Rejected,
         c.Expired,
-        c.Failed);
+        c.Failed,
+        c.ActiveKeys,
+        [.. c.HeaviestKeys.Select(key => new Key(key.Key, key.Waiting, key.Running, key.OldestAge.TotalSeconds, key.IsFlooding))]);
 
     private static Sample Summarize(DispatcherSnapshot s) => new(
         s.Elapsed.TotalSeconds,
         s.BusyTime.TotalSeconds,
+        s.Workers,
         s.EnergyJoules,
         s.Level.Speed,
-        [.. s.Classes.Select(c => new ClassSample(c.RecentMeanWait.TotalSeconds, c.TargetWait?.TotalSeconds, c.Waiting + c.RemoteBacklog, c.Completed))]);
+        [.. s.Classes.Select(Summarize)]);
+
+    private static ClassSample Summarize(ClassSnapshot c) => new(
+        c.RecentMeanWait.TotalSeconds,
+        c.TargetWait?.TotalSeconds,
+        c.TargetPercentile,
+        c.RecentWithinTarget,
+        c.Waiting + c.RemoteBacklog,
+        c.Completed);
 
     private sealed record Update(
         string Run,
         string Application,
+        string? Dispatcher,
         int Span,
         string State,
         string Policy,
@@ -81,6 +98,10 @@ internal sealed partial class DataFeed(History history, string application)
         string Reason,
         string Advice,
         double? Target,
+        double? Percentile,
+        double? OnTime,
+        double? Starved,
+        bool IsWorkerKept,
         double Wait,
         double P99,
         double Oldest,
@@ -92,11 +113,15 @@ internal sealed partial class DataFeed(History history, string application)
         int Stuck,
         long Rejected,
         long Expired,
-        long Failed);
+        long Failed,
+        int ActiveKeys,
+        Key[] Keys);
 
-    private sealed record Sample(double Time, double Busy, double Energy, double Speed, ClassSample[] Classes);
+    private sealed record Key(string? Name, int Waiting, int Running, double Oldest, bool IsFlooding);
 
-    private sealed record ClassSample(double Wait, double? Target, long Queued, long Completed);
+    private sealed record Sample(double Time, double Busy, int Workers, double Energy, double Speed, ClassSample[] Classes);
+
+    private sealed record ClassSample(double Wait, double? Target, double? Percentile, double? OnTime, long Queued, long Completed);
 
     [JsonSourceGenerationOptions(PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase)]
     [JsonSerializable(typeof(Update))]

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Hosting;
-using Waitwise.Dispatching;
 
 namespace Waitwise.AspNetCore.Dashboard;
 
@@ -16,8 +15,13 @@ internal sealed class History(IJobDispatcher dispatcher)
     public void Record(TimeProvider time, IHostApplicationLifetime lifetime) => lifetime.ApplicationStarted.Register(() =>
     {
         Sample();
-        var timer = DispatchClock.Detached(() => time.CreateTimer(_ => Sample(), null, Period, Period));
-        lifetime.ApplicationStopping.Register(timer.Dispose);
+
+        // The timer would otherwise keep the values of whoever started the host.
+        using (ExecutionContext.SuppressFlow())
+        {
+            var timer = time.CreateTimer(_ => Sample(), null, Period, Period);
+            lifetime.ApplicationStopping.Register(timer.Dispose);
+        }
     });
 
     public (DispatcherSnapshot Now, DispatcherSnapshot[] Samples) Read(double afterSeconds)

@@ -5,8 +5,8 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
-using Waitwise.AspNetCore;
 using Waitwise.AspNetCore.Dashboard;
+using Waitwise.Hosting;
 
 namespace Waitwise;
 
@@ -28,15 +28,34 @@ public static class WaitwiseDashboardExtensions
     {
         ArgumentNullException.ThrowIfNull(endpoints);
         ArgumentNullException.ThrowIfNull(pattern);
+        return Map(endpoints, pattern, dispatcherName: null);
+    }
+
+    /// <summary>Serves the same page as <see cref="MapWaitwiseDashboard"/>, under the same rules of access, for a named dispatcher.</summary>
+    /// <param name="endpoints">The host's routes.</param>
+    /// <param name="dispatcherName">The name given to <c>AddWaitwise</c>.</param>
+    /// <param name="pattern">Where the page is. It also takes the routes below.</param>
+    /// <returns>A builder for conventions, which apply to the page and its data alike.</returns>
+    public static IEndpointConventionBuilder MapNamedWaitwiseDashboard(
+        this IEndpointRouteBuilder endpoints, string dispatcherName, [StringSyntax("Route")] string pattern)
+    {
+        ArgumentNullException.ThrowIfNull(endpoints);
+        ArgumentException.ThrowIfNullOrWhiteSpace(dispatcherName);
+        ArgumentNullException.ThrowIfNull(pattern);
+        return Map(endpoints, pattern, dispatcherName);
+    }
+
+    private static RouteGroupBuilder Map(IEndpointRouteBuilder endpoints, string pattern, string? dispatcherName)
+    {
         var services = endpoints.ServiceProvider;
         var environment = services.GetRequiredService<IHostEnvironment>();
-        var history = new History(services.GetDispatcher(nameof(MapWaitwiseDashboard)));
+        var history = new History(services.PartsOf(dispatcherName).RequireDispatcher());
         history.Record(services.GetRequiredService<TimeProvider>(), services.GetRequiredService<IHostApplicationLifetime>());
 
         // The page matters most when the queues are full, so it never joins one.
         var group = endpoints.MapGroup(pattern).WithoutJobClass().ExcludeFromDescription();
         group.MapGet("/", Guard(environment, new Page().WriteAsync));
-        group.MapGet("/data", Guard(environment, new DataFeed(history, environment.ApplicationName).WriteAsync));
+        group.MapGet("/data", Guard(environment, new DataFeed(history, environment.ApplicationName, dispatcherName).WriteAsync));
         return group;
     }
 

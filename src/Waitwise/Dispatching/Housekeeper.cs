@@ -9,6 +9,7 @@ namespace Waitwise.Dispatching;
 internal sealed class Housekeeper : IDisposable
 {
     private const double Period = 1;
+    private const double IdlePeriod = 60;
     private static readonly TimeSpan FaultLogInterval = TimeSpan.FromMinutes(1);
 
     private readonly Lock _sync = new();
@@ -66,7 +67,15 @@ internal sealed class Housekeeper : IDisposable
 
     private void Tick()
     {
-        long accepted = Inspect().Classes.Sum(c => c.Accepted);
+        var classes = Inspect().Classes;
+
+        // A miss ends with the passing of time, which the log must see. This comes first so that a job's start can still shorten it.
+        if (classes.Any(c => c.Status == TargetStatus.Missed))
+        {
+            DispatchClock.Set(_timer, IdlePeriod);
+        }
+
+        long accepted = classes.Sum(c => c.Accepted);
         bool wasQuiet = Interlocked.Exchange(ref _accepted, accepted) == accepted;
         if (!_dispatcher.Engine.TryRest(wasQuiet))
         {

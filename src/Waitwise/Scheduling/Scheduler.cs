@@ -364,5 +364,6 @@ internal sealed class Scheduler<TJob>
         }
 
         _frames.Plan.Reset(State);
+        Monitor.FitToClasses();
     }
 }

@@ -10,11 +10,13 @@ internal sealed class DispatcherHealthCheck(IJobDispatcher dispatcher, IEnumerab
     {
         var snapshot = dispatcher.GetSnapshot();
         string[] failures = [.. Failures(snapshot)];
-        string[] warnings = [.. Outages(), .. snapshot.Classes.Where(c => c.Status == TargetStatus.Missed).Select(DescribeMiss)];
-        var status = failures.Length > 0 ? context.Registration.FailureStatus : warnings.Length > 0 ? HealthStatus.Degraded : HealthStatus.Healthy;
-        string description = failures.Length + warnings.Length > 0 ? string.Join(' ', [.. failures, .. warnings]) : "No class is missing its target.";
-        var data = snapshot.Classes.ToDictionary(c => c.Name, object (c) => c.Status == TargetStatus.Missed ? $"{c.Status}: {c.MissReason}" : c.Status.ToString());
-        return Task.FromResult(new HealthCheckResult(status, description, data: data));
+        string[] warnings = [.. Outages(), .. snapshot.Classes.Where(c => c.Status == TargetStatus.Missed).Select(c => DescribeMiss(c, snapshot))];
+        var status = warnings.Length > 0 ? HealthStatus.Degraded : HealthStatus.Healthy;
+        string[] findings = failures.Length + warnings.Length > 0 ? [.. failures, .. warnings] : ["No class is missing its target."];
+        return Task.FromResult(new HealthCheckResult(
+            failures.Length > 0 ? context.Registration.FailureStatus : status,
+            string.Join(' ', [.. findings, .. Remarks(snapshot)]),
+            data: snapshot.Classes.ToDictionary(c => c.Name, object (c) => Summarize(c))));
     }
 
     private static IEnumerable<string> Failures(DispatcherSnapshot snapshot)
@@ -40,7 +42,15 @@ internal sealed class DispatcherHealthCheck(IJobDispatcher dispatcher, IEnumerab
         .GroupBy(outage => outage.Cause, outage => Spelling.Quote(outage.ClassName))
         .Select(classes => $"Jobs of {(classes.Count() == 1 ? "class" : "classes")} {string.Join(", ", classes)} cannot be fetched. {classes.Key.TrimEnd('.')}.");
 
-    private static string DescribeMiss(ClassSnapshot jobClass) =>
-        $"Class {Spelling.Quote(jobClass.Name)} waits {Duration.Format(jobClass.RecentMeanWait.TotalSeconds)} against a target of " +
-        $"{Duration.Format(jobClass.TargetWait.GetValueOrDefault().TotalSeconds)}. {MissAdvice.For(jobClass.MissReason)}";
+    private static string DescribeMiss(ClassSnapshot jobClass, DispatcherSnapshot snapshot) =>
+        $"Class {Spelling.Quote(jobClass.Name)} {StatusText.Shortfall(jobClass)} {StatusText.Advice(jobClass, snapshot)}";
+
+    // Nothing was promised to a starved class, so it is mentioned and degrades nothing.
+    private static IEnumerable<string> Remarks(DispatcherSnapshot snapshot) =>
+        from jobClass in snapshot.Classes
+        where jobClass.StarvedFor is not null
+        select $"Class {Spelling.Quote(jobClass.Name)} has started no job for {Duration.Format(jobClass.StarvedFor.GetValueOrDefault())}.";
+
+    private static string Summarize(ClassSnapshot jobClass) =>
+        jobClass.Status == TargetStatus.Missed ? $"{jobClass.Status}: {jobClass.MissReason}" : jobClass.Status.ToString();
 }

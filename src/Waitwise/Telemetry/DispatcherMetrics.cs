@@ -1,11 +1,14 @@
+using System.Collections.Concurrent;
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Options;
+using Waitwise.Configuration;
 
 namespace Waitwise.Telemetry;
 
 /// <summary>Publishes the snapshot as observable instruments, which cost a job nothing. It is a hosted service only so that the host creates it.</summary>
-internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dispatcher, IOptions<WaitwiseOptions> options, TimeProvider time) : IHostedService
+internal sealed class DispatcherMetrics(
+    IMeterFactory meters, IJobDispatcher dispatcher, DispatcherName dispatcherName, IOptions<WaitwiseOptions> options, TimeProvider time) : IHostedService
 {
     private const string Jobs = "{job}";
 
@@ -15,6 +18,8 @@ internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dis
     private readonly SharedSnapshot _snapshot = new(dispatcher, time);
     private readonly UtilizationWindow _utilization = new();
     private readonly string[] _levels = [.. options.Value.Power.Levels.Select(level => level.Name)];
+    private readonly ConcurrentDictionary<string, bool> _classesWithKeys = new();
+    private readonly ConcurrentDictionary<string, long> _mostLate = new();
 
     private delegate IEnumerable<Measurement<double>> Reading(DispatcherSnapshot snapshot);
 
@@ -22,6 +27,7 @@ internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dis
     {
         PublishJobs();
         PublishTargets();
+        PublishPercentiles();
         PublishWorkers();
         PublishPower();
         return Task.CompletedTask;
@@ -30,6 +36,8 @@ internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dis
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     private static KeyValuePair<string, object?> Tag(string key, string value) => new(key, value);
+
+    private static double Flag(bool isSet) => isSet ? 1 : 0;
 
     private static Reading Whole(Func<DispatcherSnapshot, double?> read) => snapshot => read(snapshot) is { } value ? [new(value)] : [];
 
@@ -49,6 +57,16 @@ internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dis
         ("rejected", jobClass.Rejected),
     ];
 
+    // Each joule is in one series, and neither goes away, so their sum is right however often a meter drops out.
+    private static IEnumerable<Measurement<double>> Energy(DispatcherSnapshot snapshot)
+    {
+        yield return new(snapshot.ModelledJoules, Tag(TelemetryNames.EnergySource, "modelled"));
+        if (snapshot.IsEnergyMeasured || snapshot.MeasuredJoules > 0)
+        {
+            yield return new(snapshot.MeasuredJoules, Tag(TelemetryNames.EnergySource, "measured"));
+        }
+    }
+
     private void PublishJobs()
     {
         Counter("waitwise.job.accepted", Jobs, "Jobs let into the queue.", EachClass(c => c.Accepted));
@@ -61,34 +79,64 @@ internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dis
         Amount("waitwise.queue.length", Jobs, "Jobs waiting in this process.", EachClass(c => c.Waiting));
         Amount("waitwise.queue.capacity", Jobs, "The most jobs that may wait.", EachClass(c => c.Capacity));
         Gauge("waitwise.queue.remote_length", Jobs, "This node's share of the jobs waiting in a broker.", EachClass(c => c.RemoteBacklog));
-        Gauge("waitwise.queue.oldest_age", "s", "How long the next job in line has waited.", EachClass(c => c.OldestAge.TotalSeconds));
+        Gauge("waitwise.queue.oldest_age", "s", "How long the oldest waiting job has waited.", EachClass(c => c.OldestAge.TotalSeconds));
     }
 
     private void PublishTargets()
     {
-        Gauge("waitwise.class.target", "s", "The bound on the class's mean wait.", EachClass(c => c.TargetWait?.TotalSeconds));
-        Gauge("waitwise.class.recent_wait", "s", "The mean wait of recent jobs, including those that still wait.", EachClass(c => c.RecentMeanWait.TotalSeconds));
-        Gauge("waitwise.class.debt", "s", "The waiting beyond the target that the policy holds against the class; negative for credit.", EachClass(c => c.Debt.TotalSeconds));
+        Gauge("waitwise.class.target", "s", "The bound on the class's mean wait, or on a percentile of its waits.", EachClass(c => c.TargetWait?.TotalSeconds));
+        Gauge("waitwise.class.recent_wait", "s", "The mean wait of recent jobs, including those that still wait.",
+            EachClass(c => c.RecentMeanWait.TotalSeconds));
+        Gauge("waitwise.class.debt", "s", "The waiting beyond the target that the policy holds against the class; negative for credit.",
+            EachClass(c => c.Debt.TotalSeconds));
         Gauge("waitwise.class.rank", "{rank}", "The class's place in the order; 0 is served first.", EachClass(c => c.Rank));
 
-        // Every reason is always present, so that a series drops to 0 when a miss ends instead of lingering at 1.
+        Gauge("waitwise.class.starved", "{class}", "1 while a class with no target has long had jobs waiting and started none, otherwise 0.",
+            EachClass(c => c.TargetWait is null ? Flag(c.StarvedFor is not null) : null));
+
+        // A reason stays present, so that its series drops to 0 when a miss ends instead of lingering at 1.
         Gauge("waitwise.class.missed", "{class}", "1 while the class misses its target for this reason, otherwise 0.", snapshot =>
             from jobClass in snapshot.Classes
             where jobClass.TargetWait is not null
             from reason in Reasons
+            where reason != MissReason.KeyFlood || HasHadKeys(jobClass)
             select new Measurement<double>(
-                jobClass.MissReason == reason ? 1 : 0, Tag(TelemetryNames.Class, jobClass.Name), Tag(TelemetryNames.Reason, TelemetryNames.Of(reason))));
+                Flag(jobClass.MissReason == reason), Tag(TelemetryNames.Class, jobClass.Name), Tag(TelemetryNames.Reason, TelemetryNames.Of(reason))));
+    }
+
+    private void PublishPercentiles()
+    {
+        // Not the units "%" and "1", to which only some exporters add a suffix.
+        Gauge("waitwise.class.percentile", "{percentile}", "The percentage of jobs that should start within the target.", EachClass(c => c.TargetPercentile));
+        Gauge("waitwise.class.recent_on_time", "{share}", "The share of recent jobs that started within the target.", EachClass(c => c.RecentWithinTarget));
+        Counter("waitwise.job.on_time", Jobs, "Jobs that started within a percentile target.", EachClass(c => c.TargetPercentile is null ? null : c.OnTime));
+        Counter("waitwise.job.late", Jobs, "Jobs that expired or waited past a percentile target, including those that still wait.",
+            EachClass(c => c.TargetPercentile is null ? null : LateSoFar(c)));
+    }
+
+    // A reload that loosens the target takes waiting jobs out of the count, and a counter that fell would be taken for a restart.
+    private long LateSoFar(ClassSnapshot jobClass) => _mostLate.AddOrUpdate(jobClass.Name, jobClass.Late, (_, most) => Math.Max(most, jobClass.Late));
+
+    private bool HasHadKeys(ClassSnapshot jobClass)
+    {
+        if (jobClass.ActiveKeys > 0 || jobClass.MissReason == MissReason.KeyFlood)
+        {
+            _classesWithKeys[jobClass.Name] = true;
+        }
+
+        return _classesWithKeys.ContainsKey(jobClass.Name);
     }
 
     private void PublishWorkers()
     {
         Amount("waitwise.worker.limit", "{worker}", "How many jobs can run at once.", Whole(s => s.Workers));
         Counter("waitwise.worker.busy_time", "s", "Time spent on jobs, summed over the workers.", Whole(s => s.BusyTime.TotalSeconds));
-        Gauge("waitwise.worker.utilization", "1", "The share of the workers' time spent on jobs since the previous collection.", Whole(s => _utilization.Read(s)));
+        Gauge("waitwise.worker.utilization", "1", "The share of the workers' time spent on jobs since the previous collection.",
+            Whole(s => _utilization.Read(s)));
         Counter("waitwise.dispatcher.frames", "{frame}", "Frames begun; the order is chosen once for each.", Whole(s => s.Frames));
         Amount("waitwise.dispatcher.status", "{dispatcher}", "1 for the state that the dispatcher is in, otherwise 0.", snapshot =>
             from state in Enum.GetValues<DispatcherState>()
-            select new Measurement<double>(snapshot.State == state ? 1 : 0, Tag(TelemetryNames.State, TelemetryNames.Of(state))));
+            select new Measurement<double>(Flag(snapshot.State == state), Tag(TelemetryNames.State, TelemetryNames.Of(state))));
         Counter("waitwise.dispatcher.faults", "{fault}", "Exceptions caught from plug-ins, listeners and callbacks.", snapshot =>
             from fault in snapshot.Faults
             select new Measurement<double>(fault.Count, Tag(TelemetryNames.Component, fault.Component)));
@@ -98,19 +146,26 @@ internal sealed class DispatcherMetrics(IMeterFactory meters, IJobDispatcher dis
     {
         Gauge("waitwise.power.level", "{level}", "1 for the power level in force, otherwise 0.", snapshot =>
             from level in _levels.Union([snapshot.Level.Name])
-            select new Measurement<double>(snapshot.Level.Name == level ? 1 : 0, Tag(TelemetryNames.Level, level)));
+            select new Measurement<double>(Flag(snapshot.Level.Name == level), Tag(TelemetryNames.Level, level)));
         Gauge("waitwise.power.speed", "1", "The relative speed of the power level in force.", Whole(s => s.Level.Speed));
         Gauge("waitwise.power.budget", "W", "The bound on mean power.", Whole(s => s.BudgetWatts));
-        Counter("waitwise.power.energy", "J", "Energy used, modelled from the table of levels or measured by a meter.", snapshot =>
-            [new(snapshot.EnergyJoules, Tag(TelemetryNames.EnergySource, snapshot.IsEnergyMeasured ? "measured" : "modelled"))]);
+        Counter("waitwise.power.energy", "J", "Energy used, modelled from the table of levels or measured by a meter.", Energy);
+    }
+
+    private IEnumerable<Measurement<double>> Observe(string instrument, Reading read)
+    {
+        var measurements = read(_snapshot.ReadFor(instrument));
+        return dispatcherName.Value is { } name
+            ? measurements.Select(measured => new Measurement<double>(measured.Value, [.. measured.Tags, Tag(TelemetryNames.Dispatcher, name)]))
+            : measurements;
     }
 
     private void Counter(string name, string unit, string description, Reading read) =>
-        _meter.CreateObservableCounter(name, () => read(_snapshot.ReadFor(name)), unit, description);
+        _meter.CreateObservableCounter(name, () => Observe(name, read), unit, description);
 
     private void Amount(string name, string unit, string description, Reading read) =>
-        _meter.CreateObservableUpDownCounter(name, () => read(_snapshot.ReadFor(name)), unit, description);
+        _meter.CreateObservableUpDownCounter(name, () => Observe(name, read), unit, description);
 
     private void Gauge(string name, string unit, string description, Reading read) =>
-        _meter.CreateObservableGauge(name, () => read(_snapshot.ReadFor(name)), unit, description);
+        _meter.CreateObservableGauge(name, () => Observe(name, read), unit, description);
 }

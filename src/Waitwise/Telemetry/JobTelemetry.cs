@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
+using Waitwise.Configuration;
 using Waitwise.Policies;
 
 namespace Waitwise.Telemetry;
@@ -25,17 +26,25 @@ internal sealed class JobTelemetry : IDisposable
     private readonly Histogram<double> _wait;
     private readonly Histogram<double> _duration;
     private readonly FaultLog _faults;
+    private readonly string? _dispatcherName;
 
-    public JobTelemetry(IMeterFactory meters, FaultLog faults)
+    public JobTelemetry(IMeterFactory meters, FaultLog faults, DispatcherName name)
     {
         var meter = meters.Create(TelemetryNames.Source);
         _wait = meter.CreateHistogram(TelemetryNames.Wait, "s", "How long a job waited before it ran.", advice: MicrosecondsToMinutes);
         _duration = meter.CreateHistogram("waitwise.job.duration", "s", "How long a job held a worker.", advice: MicrosecondsToMinutes);
         _faults = faults;
+        _dispatcherName = name.Value;
     }
 
     /// <summary>Asked before every job, so it must stay a few field reads.</summary>
-    public bool IsEnabled => _wait.Enabled || _duration.Enabled || _source.HasListeners();
+    public bool IsEnabled => IsMeasuring || IsTracing;
+
+    /// <summary>Whether anybody listens to what <see cref="JobRan"/> records.</summary>
+    public bool IsMeasuring => _wait.Enabled || _duration.Enabled;
+
+    /// <summary>Whether anybody listens for spans.</summary>
+    public bool IsTracing => _source.HasListeners();
 
     /// <summary>The boxed <see cref="ActivityContext"/> of the submitter, if there is one and anybody traces.</summary>
     public object? CaptureOrigin() => _source.HasListeners() ? Activity.Current?.Context : null;
@@ -93,8 +102,16 @@ internal sealed class JobTelemetry : IDisposable
         try
         {
             var tag = new KeyValuePair<string, object?>(TelemetryNames.Class, className);
-            _wait.Record(wait, tag);
-            _duration.Record(runTime, tag);
+            if (_dispatcherName is null)
+            {
+                _wait.Record(wait, tag);
+                _duration.Record(runTime, tag);
+            }
+            else
+            {
+                _wait.Record(wait, tag, new(TelemetryNames.Dispatcher, _dispatcherName));
+                _duration.Record(runTime, tag, new(TelemetryNames.Dispatcher, _dispatcherName));
+            }
         }
         catch (Exception exception)
         {
@@ -154,6 +171,8 @@ internal sealed class JobTelemetry : IDisposable
         $"job {className}",
         isAwaited ? ActivityKind.Internal : ActivityKind.Consumer,
         parent,
-        tags: [new(TelemetryNames.Class, className), new(TelemetryNames.Wait, wait)],
+        tags: _dispatcherName is null
+            ? [new(TelemetryNames.Class, className), new(TelemetryNames.Wait, wait)]
+            : [new(TelemetryNames.Class, className), new(TelemetryNames.Wait, wait), new(TelemetryNames.Dispatcher, _dispatcherName)],
         links: !isAwaited && origin is ActivityContext submitter && submitter != default ? [new ActivityLink(submitter)] : null);
 }

@@ -20,7 +20,8 @@ internal sealed class SharedSnapshot(IJobDispatcher dispatcher, TimeProvider tim
         {
             if (_snapshot is null || _readers.Contains(instrument) || time.GetElapsedTime(_takenAt) > LongestShare)
             {
-                (_snapshot, _takenAt) = (dispatcher.GetSnapshot(), time.GetTimestamp());
+                _snapshot = dispatcher.GetSnapshot();
+                _takenAt = time.GetTimestamp();
                 _readers.Clear();
             }
 

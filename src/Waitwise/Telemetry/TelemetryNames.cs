@@ -6,6 +6,7 @@ internal static class TelemetryNames
     /// <summary>The name of the meter, the activity source and the log category.</summary>
     public const string Source = "Waitwise";
 
+    public const string Dispatcher = "waitwise.dispatcher";
     public const string Class = "waitwise.class";
     public const string Outcome = "waitwise.outcome";
     public const string Reason = "waitwise.reason";
@@ -34,6 +35,7 @@ internal static class TelemetryNames
         MissReason.Conflict => "conflict",
         MissReason.Blocking => "blocking",
         MissReason.Budget => "budget",
+        MissReason.KeyFlood => "key_flood",
         _ => throw new ArgumentOutOfRangeException(nameof(reason)),
     };
 

@@ -7,8 +7,8 @@ internal sealed class UtilizationWindow
     private static readonly TimeSpan Shortest = TimeSpan.FromSeconds(1);
 
     private readonly Lock _sync = new();
-    private (TimeSpan Elapsed, TimeSpan Busy) _start;
-    private (TimeSpan Elapsed, TimeSpan Busy) _nextStart;
+    private Reading _start;
+    private Reading _nextStart;
 
     public double Read(DispatcherSnapshot snapshot)
     {
@@ -16,11 +16,14 @@ internal sealed class UtilizationWindow
         {
             if (snapshot.Elapsed - _nextStart.Elapsed >= Shortest)
             {
-                (_start, _nextStart) = (_nextStart, (snapshot.Elapsed, snapshot.BusyTime));
+                _start = _nextStart;
+                _nextStart = new Reading(snapshot.Elapsed, snapshot.BusyTime, snapshot.WorkerSeconds);
             }
 
-            var available = (snapshot.Elapsed - _start.Elapsed) * snapshot.Workers;
-            return available > TimeSpan.Zero ? Math.Clamp((snapshot.BusyTime - _start.Busy) / available, 0, 1) : 0;
+            double available = snapshot.WorkerSeconds - _start.WorkerSeconds;
+            return available > 0 ? Math.Clamp((snapshot.BusyTime - _start.Busy).TotalSeconds / available, 0, 1) : 0;
         }
     }
+
+    private readonly record struct Reading(TimeSpan Elapsed, TimeSpan Busy, double WorkerSeconds);
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 
@@ -18,8 +19,7 @@ public sealed class PrometheusTests : IDisposable
     public async Task Every_panel_and_alert_finds_data_in_a_Prometheus_that_scrapes_the_example()
     {
         var (server, promtool) = (Installed.Program("prometheus"), Installed.Program("promtool"));
-        using var example = new ChildProcess(
-            Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", Path.Combine(AppContext.BaseDirectory, "WebApp.dll"), "--urls=http://127.0.0.1:0");
+        using var example = StartExample();
         var app = await example.ListeningAsync();
         string config = Path.Combine(_scratch.FullName, "prometheus.yml");
         await File.WriteAllTextAsync(config, $$"""
@@ -31,7 +31,7 @@ public sealed class PrometheusTests : IDisposable
         var prometheus = await process.ListeningAsync();
         await Patience.UntilAsync(async () => (await _client.GetAsync(new Uri(prometheus, "/-/ready"))).IsSuccessStatusCode, "Prometheus is ready");
 
-        string[] panels = [.. DashboardQueries()];
+        string[] panels = [.. PanelQueries(), .. VariableQueries()];
         string[] alerts = [.. await AlertMeasuresAsync(prometheus)];
         Assert.NotEmpty(panels);
         Assert.NotEmpty(alerts);
@@ -43,6 +43,52 @@ public sealed class PrometheusTests : IDisposable
         using var lint = new ChildProcess(promtool, "check", "metrics");
         await lint.SucceedsAsync(await _client.GetStringAsync(new Uri(app, "/metrics")));
         Assert.Matches("^(Healthy|Degraded)$", await _client.GetStringAsync(new Uri(app, "/health")));
+    }
+
+    [Fact]
+    public async Task Every_panel_has_data_for_each_of_two_dispatchers_from_samples_a_minute_apart()
+    {
+        const int Samples = 6;
+        using var example = StartExample();
+        var metrics = new Uri(await example.ListeningAsync(), "/metrics");
+        List<Dictionary<string, string>> samples = [];
+        await Patience.UntilAsync(async () =>
+        {
+            // Each sample must have seen more jobs than the one before, as it would have after a minute.
+            var sample = ParseSeries(await _client.GetStringAsync(metrics));
+            string? jobs = sample.Keys.FirstOrDefault(series => Regex.IsMatch(series, "^waitwise_job_duration_seconds_count.*preview"));
+            if (jobs is not null && samples.LastOrDefault()?[jobs] != sample[jobs])
+            {
+                samples.Add(sample);
+            }
+
+            return samples.Count == Samples;
+        }, "the example has run jobs");
+
+        var test = new
+        {
+            interval = "1m",
+            input_series =
+                from series in samples[^1].Keys
+                from labels in new[] { "{instance=\"a\",", "{instance=\"a\",waitwise_dispatcher=\"gpu\"," }
+                select new
+                {
+                    series = series.Contains('{') ? series.Replace("{", labels) : $"{series}{labels}}}",
+                    values = string.Join(' ', samples.Select(sample => sample.GetValueOrDefault(series, "_"))),
+                },
+
+            // Just before the next sample is due, when the last is at its oldest. The comparison drops NaN.
+            promql_expr_test = PanelQueries().Select(query => new
+            {
+                expr = $"count(count by (waitwise_dispatcher) (({query}) > -Inf))",
+                eval_time = $"{Samples - 1}m59s",
+                exp_samples = new[] { new { labels = "{}", value = 2 } },
+            }),
+        };
+        string file = Path.Combine(_scratch.FullName, "panels.test.yml");
+        await File.WriteAllTextAsync(file, JsonSerializer.Serialize(new { tests = new[] { test } }));
+        using var promtool = new ChildProcess(Installed.Program("promtool"), "test", "rules", file);
+        await promtool.SucceedsAsync();
     }
 
     [Theory]
@@ -57,22 +103,35 @@ public sealed class PrometheusTests : IDisposable
 
     private static string Shipped(string name) => Path.Combine(AppContext.BaseDirectory, "dashboards", name);
 
-    // With the variables as Grafana fills them in for "All".
-    private static IEnumerable<string> DashboardQueries()
-    {
-        var dashboard = JsonNode.Parse(File.ReadAllText(Shipped("grafana.json")));
-        var panels = dashboard["panels"].AsArray().SelectMany(panel => panel["targets"].AsArray()).Select(target => (string)target["expr"]);
-        var variables = dashboard["templating"]["list"].AsArray()
-            .Where(variable => (string)variable["type"] == "query")
-            .Select(variable => Regex.Replace((string)variable["query"], @"^label_values\((.*), (\w+)\)$", """count by ($2) ($1) unless on ($2) vector(0)"""));
-        return panels.Concat(variables).Select(query => Regex.Replace(query, @"\$(job|instance|class)\b", ".*").Replace("$__rate_interval", "1m", StringComparison.Ordinal));
-    }
+    private static ChildProcess StartExample() => new(
+        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+        Path.Combine(AppContext.BaseDirectory, "WebApp.dll"),
+        "--urls=http://127.0.0.1:0",
+        "--Waitwise:Classes:preview:TargetPercentile=95");
+
+    private static Dictionary<string, string> ParseSeries(string exposition) =>
+        Regex.Matches(exposition, @"^(waitwise_\w+(?:\{.*\})?) (\S+)", RegexOptions.Multiline)
+            .ToDictionary(line => line.Groups[1].Value, line => line.Groups[2].Value);
+
+    private static JsonNode Dashboard() => JsonNode.Parse(File.ReadAllText(Shipped("grafana.json")));
+
+    private static IEnumerable<string> PanelQueries() =>
+        Dashboard()["panels"].AsArray().SelectMany(panel => panel["targets"].AsArray()).Select(target => Interpolate((string)target["expr"]));
+
+    private static IEnumerable<string> VariableQueries() => Dashboard()["templating"]["list"].AsArray()
+        .Where(variable => (string)variable["type"] == "query")
+        .Select(variable => Regex.Replace((string)variable["query"], @"^label_values\((.*), (\w+)\)$", "count by ($2) ($1) unless on ($2) vector(0)"))
+        .Select(Interpolate);
+
+    // As Grafana fills the variables in for "All", and with its default rate interval.
+    private static string Interpolate(string query) =>
+        Regex.Replace(query, @"\$(job|instance|class)\b", ".*").Replace("$__rate_interval", "1m", StringComparison.Ordinal);
 
     // An alert that does not fire returns nothing, so this is what each compares with its threshold.
     private async Task<IEnumerable<string>> AlertMeasuresAsync(Uri prometheus)
     {
         var groups = JsonNode.Parse(await _client.GetStringAsync(new Uri(prometheus, "/api/v1/rules")))["data"]["groups"].AsArray();
-        return groups.SelectMany(group => group["rules"].AsArray()).Select(rule => Regex.Replace((string)rule["query"], @" [<>] [\d.]+$", ""));
+        return groups.SelectMany(group => group["rules"].AsArray()).Select(rule => Regex.Replace((string)rule["query"], @" [<>] [\d.]+( and .*)?$", ""));
     }
 
     private async Task<bool> HasDataAsync(Uri prometheus, string query)

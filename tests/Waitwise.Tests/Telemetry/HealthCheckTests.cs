@@ -1,4 +1,3 @@
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Waitwise.Tests.Dispatching;
 
@@ -9,24 +8,24 @@ public sealed class HealthCheckTests
     [Fact]
     public async Task The_check_is_healthy_only_between_start_and_stop()
     {
-        await using var rig = new Rig(build: AddCheck);
-        Assert.Equal(HealthStatus.Unhealthy, (await CheckAsync(rig)).Status);
+        await using var rig = new Rig(build: RigHealth.AddCheck);
+        Assert.Equal(HealthStatus.Unhealthy, (await rig.CheckHealthAsync()).Status);
 
         await rig.Host.StartAsync();
-        Assert.Equal(HealthStatus.Healthy, (await CheckAsync(rig)).Status);
+        Assert.Equal(HealthStatus.Healthy, (await rig.CheckHealthAsync()).Status);
 
         await rig.Host.StopAsync();
-        var stopped = await CheckAsync(rig);
+        var stopped = await rig.CheckHealthAsync();
         Assert.Equal((HealthStatus.Unhealthy, "The dispatcher has stopped."), (stopped.Status, stopped.Description));
     }
 
     [Fact]
     public async Task A_missed_target_degrades_the_check_and_is_named()
     {
-        await using var rig = await Rig.StartAsync(build: AddCheck);
+        await using var rig = await Rig.StartAsync(build: RigHealth.AddCheck);
         await Starvation.StarveFastAsync(rig);
 
-        var result = await CheckAsync(rig);
+        var result = await rig.CheckHealthAsync();
 
         Assert.Equal(HealthStatus.Degraded, result.Status);
         Assert.Matches("^Class 'fast' waits .* against a target of 10ms", result.Description);
@@ -36,20 +35,15 @@ public sealed class HealthCheckTests
     [Fact]
     public async Task A_stuck_job_fails_the_check_until_it_ends()
     {
-        await using var rig = await Rig.StartAsync(options => options.Classes["spare"].RunTimeout = TimeSpan.FromSeconds(1), AddCheck);
+        await using var rig = await Rig.StartAsync(options => options.Classes["spare"].RunTimeout = TimeSpan.FromSeconds(1), RigHealth.AddCheck);
         var gate = await rig.HoldAsync(ignoresToken: true);
         rig.Advance(2000);
 
-        var stuck = await CheckAsync(rig);
+        var stuck = await rig.CheckHealthAsync();
         await gate.OpenAsync();
 
         Assert.Equal(HealthStatus.Unhealthy, stuck.Status);
         Assert.StartsWith("Class 'spare' holds 1 of 1 workers", stuck.Description, StringComparison.Ordinal);
-        Assert.Equal(HealthStatus.Healthy, (await CheckAsync(rig)).Status);
+        Assert.Equal(HealthStatus.Healthy, (await rig.CheckHealthAsync()).Status);
     }
-
-    private static void AddCheck(WaitwiseBuilder builder) => builder.Services.AddHealthChecks().AddWaitwiseCheck();
-
-    private static async Task<HealthReportEntry> CheckAsync(Rig rig) =>
-        (await rig.Host.Services.GetRequiredService<HealthCheckService>().CheckHealthAsync()).Entries["waitwise"];
 }

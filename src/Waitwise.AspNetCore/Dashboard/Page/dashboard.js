@@ -8,6 +8,7 @@ const STATE_FINDINGS = {
   Draining: "The dispatcher is stopping",
   Stopped: "The dispatcher has stopped",
 };
+const REASONS = { KeyFlood: "key flood" };
 
 const byId = id => document.getElementById(id);
 const field = (root, name) => root.querySelector(`[data-field="${name}"]`);
@@ -46,22 +47,34 @@ function rate(read, index = samples.length - 1) {
   return to.time > from.time ? Math.max(0, read(to) - read(from)) / (to.time - from.time) : 0;
 }
 
+function describeMiss(c) {
+  const shortfall = c.percentile === null
+    ? `waits ${duration(c.wait)} against ${duration(c.target)}`
+    : `starts ${shareOnTime(c.onTime, c.percentile)} of its jobs within ${duration(c.target)}, against ${c.percentile}%`;
+  return ` ${shortfall}. ${c.advice}`;
+}
+
 function showVerdict(update) {
   const targeted = update.classes.filter(c => c.target !== null);
   const missed = targeted.filter(c => c.status === "Missed");
   const stuck = update.classes.filter(c => c.stuck > 0);
+  const starved = update.classes.filter(c => c.starved !== null);
   const trouble = STATE_FINDINGS[update.state]
     ?? (stuck.length ? "A worker is stuck" : null)
     ?? (missed.length ? `${missed.length} of ${plural(targeted.length, "target")} missed` : null);
   const findings = [
     ...stuck.map(c => [c.name, ` has ${plural(c.stuck, "job")} still running long after the run timeout.`]),
-    ...missed.map(c => [c.name, ` waits ${duration(c.wait)} against ${duration(c.target)}. ${c.advice}`]),
+    ...missed.map(c => [c.name, describeMiss(c)]),
+    ...starved.map(c => [c.name, ` has started no job for ${duration(c.starved)}. ${c.advice}`]),
     ...update.faults.map(f => [`The ${f.component}`, ` has failed ${plural(f.count, "time")}. The log has the cause.`]),
   ];
+  const warning = starved.length ? `${plural(starved.length, "class is", "classes are")} starved` : null;
+  const calm = targeted.length ? "Every target is met" : "No class has a target";
 
-  document.title = `${trouble ?? "On target"} · Waitwise`;
+  document.title = [trouble ?? warning ?? "On target", update.dispatcher, "Waitwise"].filter(Boolean).join(" · ");
   document.querySelector(".verdict").classList.toggle("bad", trouble !== null);
-  fill(document, { verdict: trouble ?? (targeted.length ? "Every target is met" : "No class has a target") });
+  document.querySelector(".verdict").classList.toggle("warn", trouble === null && warning !== null);
+  fill(document, { verdict: trouble ?? (warning ? `${calm}, but ${warning}` : calm) });
   field(document, "findings").replaceChildren(...findings.map(([subject, text]) => {
     const item = document.createElement("li");
     item.append(Object.assign(document.createElement("b"), { textContent: subject }), text);
@@ -74,17 +87,46 @@ function addCard() {
   return {
     root,
     wait: new Chart(root.querySelector(".wait"), { title: "Mean wait", format: duration, floor: 1e-4, limitName: "target" }),
+    late: new Chart(root.querySelector(".late"), { title: "Jobs late", format: finePercent, floor: 1e-4, limitName: "late jobs allowed" }),
     queue: new Chart(root.querySelector(".queue"), { title: "Jobs waiting", format: count, floor: 4, small: true }),
   };
 }
 
 function describeStatus(c) {
   if (c.stuck > 0) return ["bad", "▲ Stuck"];
-  if (c.status === "Missed") return ["bad", `▲ Missed: ${c.reason.toLowerCase()}`];
+  if (c.status === "Missed") return ["bad", `▲ Missed: ${REASONS[c.reason] ?? c.reason.toLowerCase()}`];
+  if (c.starved !== null) return ["warn", "▲ Starved"];
   if (c.status !== "Met") return ["", "Best effort"];
 
   // A class that is held at its target wanders a little above it, and that is no miss.
-  return ["good", c.wait > c.target ? "≈ Near target" : "✓ On target"];
+  const isOver = c.percentile === null ? c.wait > c.target : c.onTime * 100 < c.percentile - 1e-9;
+  return ["good", isOver ? "≈ Near target" : "✓ On target"];
+}
+
+function describeWait(c) {
+  if (c.percentile !== null) {
+    return { wait: shareOnTime(c.onTime, c.percentile), target: `within ${duration(c.target)}, target ${c.percentile}%` };
+  }
+  return {
+    wait: c.wait === 0 ? "0 ms" : duration(c.wait),
+    target: c.target === null ? "mean wait" : `mean wait, target ${duration(c.target)}`,
+  };
+}
+
+function showKeys(table, c) {
+  table.hidden = c.keys.length === 0;
+  fill(table, { keyCount: c.activeKeys > c.keys.length ? `Heaviest of ${count(c.activeKeys)} keys` : "Keys" });
+
+  // Rows are reused, so that a key can be selected and copied while the page updates.
+  const rows = table.tBodies[0];
+  while (rows.children.length > c.keys.length) rows.lastElementChild.remove();
+  c.keys.forEach((key, index) => {
+    const row = rows.children[index] ?? rows.appendChild(fromTemplate("key-row"));
+    row.classList.toggle("flooding", key.isFlooding);
+    row.classList.toggle("unkeyed", key.name === null);
+    row.title = key.name ?? "";
+    fill(row, { name: key.name ?? "no key", waiting: count(key.waiting), running: count(key.running), oldest: duration(key.oldest) });
+  });
 }
 
 function showClass(c, index, span) {
@@ -94,8 +136,7 @@ function showClass(c, index, span) {
   fill(card.root, {
     name: c.name,
     status,
-    wait: c.wait === 0 ? "0 ms" : duration(c.wait),
-    target: c.target === null ? "mean wait" : `mean wait, target ${duration(c.target)}`,
+    ...describeWait(c),
     queue: [
       `${count(c.waiting)} of ${count(c.capacity)}`,
       c.remote > 0 && `${count(c.remote)} in the broker for this node`,
@@ -108,9 +149,14 @@ function showClass(c, index, span) {
     failed: count(c.failed),
   });
 
+  showKeys(card.root.querySelector(".keys"), c);
+  card.root.querySelector(".wait").hidden = c.percentile !== null;
+  card.root.querySelector(".late").hidden = c.percentile === null;
+
   // A class that a reload added is missing from earlier samples.
   const ofClass = read => series(sample => sample.classes[index] && read(sample.classes[index]));
-  card.wait.show(ofClass(then => ({ value: then.wait, limit: then.target })), span);
+  card.wait.show(ofClass(then => ({ value: then.wait, limit: then.percentile === null ? then.target : null })), span);
+  card.late.show(ofClass(then => then.percentile !== null && { value: 1 - then.onTime, limit: 1 - then.percentile / 100 }), span);
   card.queue.show(ofClass(then => ({ value: then.queued })), span);
 }
 
@@ -124,17 +170,21 @@ function arrangeCards(classes) {
 function showOrder(classes) {
   field(document, "order").replaceChildren(...[...classes].sort((a, b) => a.rank - b.rank).map(c => {
     const row = fromTemplate("order-row");
-    fill(row, { name: c.name, debt: c.debt === 0 ? "" : `${duration(Math.abs(c.debt))} ${c.debt > 0 ? "debt" : "credit"}` });
+    const debt = `${duration(Math.abs(c.debt))} ${c.debt > 0 ? "debt" : "credit"}`;
+    fill(row, { name: c.name, kept: c.isWorkerKept ? "Worker kept" : "", debt: c.debt === 0 ? "" : debt });
     return row;
   }));
 }
 
 function showMachine(update, span) {
-  const busy = index => Math.min(1, rate(sample => sample.busy, index) / update.workers);
+  const workers = index => samples[index]?.workers ?? update.workers;
+  const busy = (index = samples.length - 1) => Math.min(1, rate(sample => sample.busy, index) / workers(index));
+  const kept = update.classes.filter(c => c.isWorkerKept).map(c => c.name);
   const power = index => rate(sample => sample.energy, index);
   const hasPower = update.budget !== null || samples.some(sample => sample.energy > 0);
   fill(document, {
-    about: `${update.application} · ${update.policy} policy · ${plural(update.workers, "worker")}`,
+    about: [update.application, update.dispatcher, `${update.policy} policy`, plural(update.workers, "worker")].filter(Boolean).join(" · "),
+    kept: kept.length ? `one kept free for ${kept.join(", ")}` : "",
     utilization: percent(busy()),
     energySource: update.isEnergyMeasured ? "Measured" : "Modelled",
     watts: watts(power()),

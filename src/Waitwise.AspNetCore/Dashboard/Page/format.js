@@ -6,8 +6,15 @@ const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignif
 const number = value => (value < 10000 ? threeDigits : compact).format(value);
 const count = value => value < 10000 ? value.toLocaleString("en") : compact.format(value);
 const percent = share => `${Math.round(share * 100)}%`;
+const finePercent = share => `${threeDigits.format(share * 100)}%`;
 const watts = value => `${number(value)} W`;
 const plural = (amount, one, many = `${one}s`) => `${count(amount)} ${amount === 1 ? one : many}`;
+
+// Rounded down, and finer than the target, so that a miss never reads as the target itself.
+function shareOnTime(share, percentile) {
+  const scale = percentile < 99 ? 10 : 1000;
+  return `${Math.floor(share * 100 * scale + 1e-6) / scale}%`;
+}
 
 function duration(seconds) {
   if (seconds === 0) return "0";

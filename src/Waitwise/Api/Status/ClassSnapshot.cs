@@ -7,14 +7,23 @@ public sealed record ClassSnapshot
     /// <summary>The class's name.</summary>
     public required string Name { get; init; }
 
-    /// <summary>The bound on the mean wait, or null for a best-effort class.</summary>
+    /// <summary>The bound on the mean wait or on <see cref="TargetPercentile"/> of the waits, or null for a best-effort class.</summary>
     public TimeSpan? TargetWait { get; init; }
+
+    /// <summary>The percentage of jobs that should start within <see cref="TargetWait"/>, such as 95, or null for a target on the mean.</summary>
+    public double? TargetPercentile { get; init; }
 
     /// <summary>Whether the class is on target now.</summary>
     public TargetStatus Status { get; init; }
 
     /// <summary>Why it is not.</summary>
     public MissReason MissReason { get; init; }
+
+    /// <summary>How long a best-effort class has had jobs waiting and started none, once that is long enough to report. Otherwise null.</summary>
+    public TimeSpan? StarvedFor { get; init; }
+
+    /// <summary>Whether the policy is keeping a worker free for this class, because long jobs would otherwise hold them all.</summary>
+    public bool IsWorkerKept { get; init; }
 
     /// <summary>The place in the current order; 0 is served first.</summary>
     public int Rank { get; init; }
@@ -25,8 +34,20 @@ public sealed record ClassSnapshot
     /// <summary>All time waited, by expired and cancelled jobs too, divided by the jobs that started.</summary>
     public TimeSpan MeanWait { get; init; }
 
-    /// <summary>The mean wait of recent jobs, including those that still wait. <see cref="Status"/> follows it.</summary>
+    /// <summary>The mean wait of recent jobs, including those that still wait. For a target on the mean, <see cref="Status"/> follows it.</summary>
     public TimeSpan RecentMeanWait { get; init; }
+
+    /// <summary>For a percentile target, the jobs that started within <see cref="TargetWait"/>. Otherwise 0.</summary>
+    public long OnTime { get; init; }
+
+    /// <summary>For a percentile target, the jobs that expired or waited past <see cref="TargetWait"/>, including those that still wait. Otherwise 0.</summary>
+    public long Late { get; init; }
+
+    /// <summary>For a percentile target, the share from 0 to 1 that <see cref="OnTime"/> has of itself and <see cref="Late"/>; 1 with no jobs.</summary>
+    public double? WithinTarget => TargetPercentile is null ? null : 1 - (Late / (double)Math.Max(1, OnTime + Late));
+
+    /// <summary>The same share among recent jobs. For a percentile target, <see cref="Status"/> follows it.</summary>
+    public double? RecentWithinTarget { get; init; }
 
     /// <summary>The median wait of all jobs that started, within 1.6%.</summary>
     public TimeSpan P50Wait { get; init; }
@@ -37,7 +58,7 @@ public sealed record ClassSnapshot
     /// <summary>The 99th percentile of the same waits.</summary>
     public TimeSpan P99Wait { get; init; }
 
-    /// <summary>How long the next job in line has waited.</summary>
+    /// <summary>How long the oldest waiting job has waited.</summary>
     public TimeSpan OldestAge { get; init; }
 
     /// <summary>The most jobs that may wait.</summary>
@@ -51,6 +72,18 @@ public sealed record ClassSnapshot
 
     /// <summary>The jobs running.</summary>
     public int Running { get; init; }
+
+    /// <summary>How long the oldest of those has been running, or zero.</summary>
+    public TimeSpan LongestRun { get; init; }
+
+    /// <summary>What that job is, such as the name of its method, if that is known. It holds none of the job's data.</summary>
+    public string? LongestRunningJob { get; init; }
+
+    /// <summary>The keys with a job waiting or running, or 0 in a class that uses no keys.</summary>
+    public int ActiveKeys { get; init; }
+
+    /// <summary>Up to five of them, the one with the most work waiting first.</summary>
+    public IReadOnlyList<KeySnapshot> HeaviestKeys { get; init; } = [];
 
     /// <summary>The running jobs that have ignored their run timeout.</summary>
     public int Stuck { get; init; }

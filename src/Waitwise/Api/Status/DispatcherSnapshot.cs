@@ -21,7 +21,7 @@ public sealed record DispatcherSnapshot
     /// <summary>How many frames have begun.</summary>
     public long Frames { get; init; }
 
-    /// <summary>How many jobs can run at once.</summary>
+    /// <summary>How many jobs can run at once. A reload may change it.</summary>
     public int Workers { get; init; }
 
     /// <summary>The time since the dispatcher was created.</summary>
@@ -41,6 +41,9 @@ public sealed record DispatcherSnapshot
 
     /// <summary>The plug-ins that have failed.</summary>
     public IReadOnlyList<ComponentFault> Faults { get; init; } = [];
+
+    /// <summary>The most that <see cref="BusyTime"/> could be: the integral of <see cref="Workers"/> over time.</summary>
+    internal double WorkerSeconds { get; init; }
 
     /// <summary>The part of <see cref="EnergyJoules"/> that a meter counted. It never falls.</summary>
     internal double MeasuredJoules { get; init; }

@@ -12,9 +12,12 @@ public enum MissReason
     /// <summary>The target could be met, but not together with the others. Loosen one.</summary>
     Conflict,
 
-    /// <summary>Long jobs hold the workers for more than the target allows, whatever the order. Split them, or add a worker and cap their class.</summary>
+    /// <summary>Long jobs hold the workers for more than the target allows, whatever the order. Split them, give them a run timeout, or add a worker.</summary>
     Blocking,
 
     /// <summary>The power budget does not allow the speed that the target needs.</summary>
     Budget,
+
+    /// <summary>One key, or a few, wait behind their own jobs, and that is most of the waiting. <see cref="ClassSnapshot.HeaviestKeys"/> names them.</summary>
+    KeyFlood,
 }

@@ -1,6 +1,6 @@
 namespace Waitwise;
 
-/// <summary>How a class's recent mean wait compares with its target.</summary>
+/// <summary>How a class's recent waits compare with its target.</summary>
 public enum TargetStatus
 {
     /// <summary>The class is best effort.</summary>

@@ -1,6 +1,7 @@
+using Waitwise.Simulation.Tests.Adaptive;
 using static Waitwise.Simulation.Tests.Adaptive.Setup;
 
-namespace Waitwise.Simulation.Tests.Adaptive;
+namespace Waitwise.Simulation.Tests.Status;
 
 public sealed class MissReasonTests
 {
@@ -64,6 +65,28 @@ public sealed class MissReasonTests
     }
 
     [Fact]
+    public void A_job_that_hangs_in_a_capped_class_is_blocking_although_workers_are_free()
+    {
+        var options = Targets(("a", 1)).With(o => o.Workers = 4).With(o => o.Classes["a"].MaxWorkers = 1);
+        var arrivals = new Arrivals().Dump("a", 1, 1000, at: 0).Poisson("a", 1, 0.001, 100);
+
+        AssertMissed(MissReason.Blocking, new Rig(options, arrivals).RunUntil(100)["a"]);
+    }
+
+    [Fact]
+    public void Percentile_targets_have_the_same_reasons()
+    {
+        // First in the order, 5% of either class would wait over about 1.6 s. Under FIFO a third do.
+        var conflict = new Rig(Percentiles(("a", 2), ("b", 2)).With(o => o.Policy = PolicyKind.Fifo), Arrivals.Pair(5000));
+        var overload = new Rig(Percentiles(("a", 2)), new Arrivals().Poisson("a", 1.2, 1, 2000));
+        var blocking = new Rig(Percentiles(("a", 0.1), ("b", 100)), new Arrivals().Poisson("a", 1, 0.001, 5000).Poisson("b", 0.03, 10, 5000, sameSize: true));
+
+        Assert.Equal(MissReason.Conflict, UsualReason(conflict, 5000));
+        Assert.Equal(MissReason.Overload, UsualReason(overload, 2000));
+        Assert.Equal(MissReason.Blocking, UsualReason(blocking, 5000));
+    }
+
+    [Fact]
     public void The_budget_wins_over_the_targets_and_is_named_as_the_reason()
     {
         // The targets need about 18 W.
@@ -93,6 +116,12 @@ public sealed class MissReasonTests
 
         Assert.InRange(missed, 0, 10);
     }
+
+    private static WaitwiseOptions Percentiles(params (string Name, double? Seconds)[] classes) =>
+        Targets(classes).With(o => Array.ForEach(classes, c => o.Classes[c.Name].TargetPercentile = 95));
+
+    private static MissReason UsualReason(Rig rig, int until) =>
+        Enumerable.Range(1, 50).CountBy(step => rig.RunUntil(step * until / 50)["a"].MissReason).MaxBy(reason => reason.Value).Key;
 
     private static void AssertMissed(MissReason reason, ClassSnapshot jobClass) => Assert.Equal((TargetStatus.Missed, reason), (jobClass.Status, jobClass.MissReason));
 }

@@ -1,0 +1,130 @@
+using Waitwise.Configuration;
+
+namespace Waitwise.Scheduling;
+
+/// <summary>Tells a miss from the ups and downs that a queue has while it is on target, by a cumulative sum test.</summary>
+/// <remarks>
+/// Each job adds what it cost, less what the target allows, to an excess that never falls below zero. For a mean the cost is the wait,
+/// in targets; for a percentile it is 1 for a late job. How much excess chance can explain is learned from the spells that were on target.
+/// </remarks>
+internal struct MissEvidence(ClassSettings settings)
+{
+    /// <summary>Traffic within this multiple of its target builds up no excess.</summary>
+    public const double Margin = 1.03;
+
+    private const double Memory = 2000;
+    private const double TolerancePerSpread = 16;
+
+    // A miss leaves no more than this behind, in tolerances, so that it is soon forgotten however bad it was.
+    private const double MostKept = 1.5;
+
+    private const double LongWait = 10;
+
+    // With exponential waits, one job in a million of those that wait passes this multiple.
+    private const double LongWaitPerUsual = 7;
+
+    private readonly double _perTarget = 1 / settings.TargetWait;
+    private readonly bool _isPercentile = settings.TargetPercentile is not null;
+    private readonly double _allowance = Margin * (settings.TargetPercentile is null ? 1 : settings.LateAllowance);
+    private readonly double _leastTolerance = settings.TargetPercentile is null ? 10 : 3;
+    private readonly double _mostTolerance = settings.TargetPercentile is null ? 2000 : 300;
+
+    private Moments _usual;
+
+    // The waits since the excess was last zero. They join the usual ones only if it gets back there without an alarm.
+    private Moments _spell;
+    private bool _spellHadAlarm;
+    private double _excess;
+
+    /// <summary>When a job last left the queue with the excess, or its own wait, beyond what chance explains.</summary>
+    public double LastAlarm { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>How many times more excess is tolerated than for a class whose waits never vary.</summary>
+    public readonly double Noisiness => Tolerance / _leastTolerance;
+
+    private readonly double Tolerance => Math.Min(_mostTolerance, _leastTolerance + (TolerancePerSpread * _usual.Spread));
+
+    public void JobLeft(double wait, bool started, bool late, double now)
+    {
+        double relative = wait * _perTarget;
+        _spell.Add(relative);
+        _excess += Excess(wait, started ? 1 : 0, late ? 1 : 0, started | late ? 1 : 0);
+        if (_excess <= 0)
+        {
+            EndSpell();
+        }
+        else if (_excess > _leastTolerance || relative > LongWait)
+        {
+            Check(relative, now);
+        }
+    }
+
+    /// <summary>Whether the jobs that still wait are evidence of a miss, on top of those that have left.</summary>
+    public readonly bool IsAlarming(double accruedWait, int queued, int overdue, double oldestAge) =>
+        IsLong(oldestAge * _perTarget) || _excess + Excess(accruedWait, queued, overdue, overdue) > Tolerance;
+
+    public void Fade(double halfLives) => _excess *= double.Exp2(-halfLives);
+
+    private readonly double Excess(double wait, double jobs, double late, double judged) =>
+        _isPercentile ? late - (_allowance * judged) : (wait * _perTarget) - (_allowance * jobs);
+
+    private readonly bool IsLong(double relative) => relative > LongWait && relative * _usual.Sum >= LongWaitPerUsual * _usual.SumOfSquares;
+
+    private void Check(double relative, double now)
+    {
+        double tolerance = Tolerance;
+        if (_excess > tolerance || IsLong(relative))
+        {
+            LastAlarm = now;
+            _spellHadAlarm = true;
+            _excess = Math.Min(_excess, MostKept * tolerance);
+        }
+    }
+
+    private void EndSpell()
+    {
+        if (!_spellHadAlarm)
+        {
+            _usual.Add(_spell);
+            if (_usual.Count > Memory)
+            {
+                _usual.Halve();
+            }
+        }
+
+        _spell = default;
+        _spellHadAlarm = false;
+        _excess = 0;
+    }
+
+    private struct Moments
+    {
+        public double Count;
+        public double Sum;
+        public double SumOfSquares;
+
+        /// <summary>The sum of squared deviations from the mean.</summary>
+        public readonly double Spread => Count == 0 ? 0 : Math.Max(0, SumOfSquares - (Sum * Sum / Count));
+
+        public void Add(double value)
+        {
+            Count++;
+            Sum += value;
+            SumOfSquares += value * value;
+        }
+
+        public void Add(in Moments other)
+        {
+            Count += other.Count;
+            Sum += other.Sum;
+            SumOfSquares += other.SumOfSquares;
+        }
+
+        public void Halve()
+        {
+            Count /= 2;
+            Sum /= 2;
+            SumOfSquares /= 2;
+        }
+    }
+}
