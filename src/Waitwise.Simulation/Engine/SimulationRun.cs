@@ -86,25 +86,34 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
             Admit();
         }
 
-        while (_jobsExpire && scheduler.TryExpire(now, out var expired))
+        if (_jobsExpire)
         {
-            _onJob?.Invoke(new SimulatedJob(expired.Arrival, NameOf(expired.ClassIndex), expired.Job, expired.Wait, JobFate.Expired, null) { Key = expired.Key });
+            Expire(now);
         }
 
         // One job's end can let several start: those that a cap or a kept worker held back.
-        while (machine.HasFreeWorker && scheduler.TryStart(now, out double size, out var started))
+        while (machine.HasFreeWorker && scheduler.TryStart(now, out double size, out machine.FreeSlot))
         {
+            ref readonly var started = ref machine.FreeSlot;
             if (started.Level != scheduler.State.Level)
             {
                 scheduler.SetLevel(started.Level, now);
                 machine.SetLevel(started.Level, now);
             }
 
-            machine.Start(started, size);
-            _onJob?.Invoke(new SimulatedJob(started.Arrival, NameOf(started.ClassIndex), size, started.Wait, JobFate.Ran, settings.Levels[started.Level])
+            machine.Start(started.Start, size);
+            if (_onJob is not null)
             {
-                Key = started.Key,
-            });
+                Report(started.Arrival, started.ClassIndex, started.Key, size, started.Wait, JobFate.Ran, settings.Levels[started.Level]);
+            }
+        }
+    }
+
+    private void Expire(double now)
+    {
+        while (_scheduler.TryExpire(now, out var expired))
+        {
+            Report(expired.Arrival, expired.ClassIndex, expired.Key, expired.Job, expired.Wait, JobFate.Expired, level: null);
         }
     }
 
@@ -124,7 +133,7 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
         else
         {
             _rejected[index]++;
-            _onJob?.Invoke(new SimulatedJob(time, jobClass.Name, size, 0, JobFate.Rejected, null) { Key = key });
+            Report(time, index, key, size, wait: 0, JobFate.Rejected, level: null);
         }
 
         if (++_next < _batchLength)
@@ -152,5 +161,6 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
         _nextArrival = _batchLength == 0 ? double.PositiveInfinity : _batch[0].Time;
     }
 
-    private string NameOf(int classIndex) => settings.Classes[classIndex].Name;
+    private void Report(double arrival, int classIndex, string? key, double size, double wait, JobFate fate, PowerLevel? level) =>
+        _onJob?.Invoke(new SimulatedJob(arrival, settings.Classes[classIndex].Name, size, wait, fate, level) { Key = key });
 }

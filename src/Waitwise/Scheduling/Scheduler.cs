@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Waitwise.Configuration;
 using Waitwise.Policies;
@@ -321,12 +322,10 @@ internal sealed class Scheduler<TJob>
     // Not done when a class's last job finishes, since the driver may not yet have enqueued what arrived while that ran.
     private void CloseIdleKeys()
     {
-        foreach (int index in new ClassSet(_classesWithKeysToClose))
+        for (; _classesWithKeysToClose != 0; _classesWithKeysToClose &= _classesWithKeysToClose - 1)
         {
-            _queues[index].Keys?.CloseIdleKeys();
+            _queues[BitOperations.TrailingZeroCount(_classesWithKeysToClose)].Keys?.CloseIdleKeys();
         }
-
-        _classesWithKeysToClose = 0;
     }
 
     private double FindNextExpiry(out int classIndex)

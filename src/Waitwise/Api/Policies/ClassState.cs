@@ -126,7 +126,7 @@ public sealed class ClassState
         _arrivalSum = --Queued == 0 ? 0 : _arrivalSum - arrival;
         if (!inFlood)
         {
-            _standing.JobLeft(Ordinary.Waiting, started);
+            _standing.JobLeft(Waiting - Flood.Queued, started);
         }
 
         FrameWait += wait;
