@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Waitwise.Configuration;
 using Waitwise.Scheduling;
 
@@ -47,10 +48,15 @@ internal sealed class SimulatedMachine
     /// <summary>Where the next job to start is to be written. There must be a free worker.</summary>
     public ref StartedJob FreeSlot => ref _jobs[_workers[_count].Index];
 
-    /// <summary>Starts the job in <see cref="FreeSlot"/>.</summary>
-    public void Start(double now, double size)
+    /// <summary>Gives a free worker a job. One that is already in <see cref="FreeSlot"/> is not copied.</summary>
+    public void Start(in StartedJob job, double size)
     {
-        double end = now + (size / _speed);
+        if (!Unsafe.AreSame(in job, in FreeSlot))
+        {
+            FreeSlot = job;
+        }
+
+        double end = job.Start + (size / _speed);
         int place = _count++;
         int worker = _workers[place].Index;
         for (; place > 0 && _workers[place - 1].End <= end; place--)

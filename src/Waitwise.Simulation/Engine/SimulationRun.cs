@@ -101,7 +101,7 @@ internal sealed class SimulationRun(Settings settings, JobSource source, Simulat
                 machine.SetLevel(started.Level, now);
             }
 
-            machine.Start(started.Start, size);
+            machine.Start(started, size);
             if (_onJob is not null)
             {
                 Report(started.Arrival, started.ClassIndex, started.Key, size, started.Wait, JobFate.Ran, settings.Levels[started.Level]);
