@@ -33,15 +33,14 @@ internal sealed class SettingsChange
             throw new InvalidOperationException($"{refusal} A change of Policy needs a restart.");
         }
 
-        Result = current with { Classes = [.. classes], BudgetWatts = wanted.BudgetWatts };
-        ChangesAnything = !classes.SequenceEqual(current.Classes) || wanted.BudgetWatts != current.BudgetWatts;
+        Result = current with { Classes = [.. classes], Workers = wanted.Workers, BudgetWatts = wanted.BudgetWatts };
+        ChangesAnything = !classes.SequenceEqual(current.Classes) || wanted.Workers != current.Workers || wanted.BudgetWatts != current.BudgetWatts;
 
         (string Key, bool IsSame)[] fixedKeys =
         [
             ("Policy", current.Policy == wanted.Policy),
             ("V", current.V == wanted.V),
             ("IgnoreSizeVariance", current.IgnoreSizeVariance == wanted.IgnoreSizeVariance),
-            ("Workers", current.Workers == wanted.Workers),
             ("Power:Levels", current.Levels.SequenceEqual(wanted.Levels)),
             ("Power:IdleWatts", current.IdleWatts == wanted.IdleWatts),
             ("Power:MinDwell", current.MinDwell == wanted.MinDwell),

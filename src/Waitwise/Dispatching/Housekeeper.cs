@@ -13,18 +13,18 @@ internal sealed class Housekeeper : IDisposable
     private static readonly TimeSpan FaultLogInterval = TimeSpan.FromMinutes(1);
 
     private readonly Lock _sync = new();
-    private readonly LiveDispatcher _dispatcher;
+    private readonly DispatchEngine _engine;
     private readonly IDispatcherObserver[] _observers;
     private readonly ITimer _timer;
     private readonly Dictionary<string, (long Count, TimeSpan At)> _loggedFaults = [];
     private readonly Dictionary<string, int> _stuck = [];
     private long _accepted;
 
-    public Housekeeper(LiveDispatcher dispatcher, DispatchClock clock, IDispatcherObserver[] observers)
+    public Housekeeper(DispatchEngine engine, IDispatcherObserver[] observers)
     {
-        _dispatcher = dispatcher;
+        _engine = engine;
         _observers = observers;
-        _timer = clock.CreateTimer(() => dispatcher.Engine.Outcomes.Guard("housekeeping timer", Tick));
+        _timer = engine.Clock.CreateTimer(() => engine.Outcomes.Guard("housekeeping timer", Tick));
     }
 
     public void Wake() => DispatchClock.Set(_timer, Period);
@@ -33,8 +33,8 @@ internal sealed class Housekeeper : IDisposable
     {
         lock (_sync)
         {
-            var outcomes = _dispatcher.Engine.Outcomes;
-            var snapshot = _dispatcher.GetSnapshot();
+            var outcomes = _engine.Outcomes;
+            var snapshot = _engine.GetSnapshot();
             foreach (var observer in _observers)
             {
                 outcomes.Guard("listener", () => observer.Observe(snapshot));
@@ -77,7 +77,7 @@ internal sealed class Housekeeper : IDisposable
 
         long accepted = classes.Sum(c => c.Accepted);
         bool wasQuiet = Interlocked.Exchange(ref _accepted, accepted) == accepted;
-        if (!_dispatcher.Engine.TryRest(wasQuiet))
+        if (!_engine.TryRest(wasQuiet))
         {
             Wake();
         }

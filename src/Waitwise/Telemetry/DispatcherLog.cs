@@ -5,6 +5,10 @@ namespace Waitwise.Telemetry;
 /// <summary>The dispatcher's log messages. Their event ids run from 1 to 99.</summary>
 internal static partial class DispatcherLog
 {
+    public const string NotStartedAdvice =
+        "A job is being awaited, but the Waitwise dispatcher has not started, and runs nothing until it has. " +
+        "Start the host first, call AddWaitwise before adding a hosted service that awaits jobs, or use JobDispatcher.Start if there is no host.";
+
     [LoggerMessage(EventId = 1, Message = "A job of class {ClassName} that nobody awaits ended as {Outcome}.")]
     public static partial void JobDidNotComplete(this ILogger logger, LogLevel level, Exception exception, string className, JobOutcome outcome);
 
@@ -34,4 +38,7 @@ internal static partial class DispatcherLog
 
     [LoggerMessage(10, LogLevel.Warning, "These changes take effect only after a restart: {Changes}.")]
     public static partial void RestartNeeded(this ILogger logger, string changes);
+
+    [LoggerMessage(11, LogLevel.Warning, NotStartedAdvice)]
+    public static partial void NotStarted(this ILogger logger);
 }

@@ -81,8 +81,8 @@ public class ReloadTests
         hasExtra = false;
         rig.Reload(("Workers", "4"), ("Policy", "Fifo"), ("Classes:slow:Capacity", "7"));
 
-        Assert.EndsWith("Policy, Workers, the removal of class 'extra'.", Assert.Single(rig.Logs, log => log.Level == LogLevel.Warning).Message);
-        Assert.Equal((1, "StrictPriority", 7), (rig.Jobs.GetSnapshot().Workers, rig.Jobs.GetSnapshot().Policy, rig["slow"].Capacity));
+        Assert.EndsWith("Policy, the removal of class 'extra'.", Assert.Single(rig.Logs, log => log.Level == LogLevel.Warning).Message);
+        Assert.Equal((4, "StrictPriority", 7), (rig.Jobs.GetSnapshot().Workers, rig.Jobs.GetSnapshot().Policy, rig["slow"].Capacity));
         await rig.Run("extra");
     }
 

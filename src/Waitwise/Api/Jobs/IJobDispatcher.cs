@@ -18,7 +18,7 @@ public interface IJobDispatcher
     /// <exception cref="JobExpiredException">The job waited for its class's <see cref="JobClassOptions.MaxWait"/>.</exception>
     /// <exception cref="TimeoutException">The job gave up when its class's <see cref="JobClassOptions.RunTimeout"/> passed.</exception>
     /// <exception cref="DispatcherStoppedException">The dispatcher stopped before the job could start.</exception>
-    /// <exception cref="InvalidOperationException">The caller is itself a job of this dispatcher, and would wait for its own worker.</exception>
+    /// <exception cref="InvalidOperationException">The caller is a job of this dispatcher, and has not called <see cref="JobContext.ReleaseWorker"/>.</exception>
     [OverloadResolutionPriority(1)]
     Task<TResult> RunAsync<TResult>(string className, Func<CancellationToken, ValueTask<TResult>> work, CancellationToken cancellationToken = default);
 
@@ -38,7 +38,7 @@ public interface IJobDispatcher
     /// <param name="cancellationToken">Gives up the wait for room. It has no hold on a job that was accepted.</param>
     /// <returns>A task that completes when the job has been accepted.</returns>
     /// <exception cref="DispatcherStoppedException">The dispatcher stopped before the job was accepted.</exception>
-    /// <exception cref="InvalidOperationException">The class is full and the caller is itself a job of this dispatcher.</exception>
+    /// <exception cref="InvalidOperationException">The class is full and the caller is a job that holds a worker of this dispatcher.</exception>
     [OverloadResolutionPriority(1)]
     ValueTask EnqueueAsync(string className, Func<CancellationToken, ValueTask> work, CancellationToken cancellationToken = default);
 
@@ -50,7 +50,7 @@ public interface IJobDispatcher
     /// <param name="className">The job's class.</param>
     /// <param name="state">Passed to the job, and to the callbacks if it fails or is handed back.</param>
     /// <param name="work">The job. If it fails, that is logged and passed to <see cref="WaitwiseOptions.OnJobFailed"/>.</param>
-    /// <returns>False if the class is full or the dispatcher has begun to stop.</returns>
+    /// <returns>False if the class or the key is full, or if the dispatcher has begun to stop and the caller is not one of its jobs.</returns>
     [OverloadResolutionPriority(1)]
     bool TryEnqueue<TState>(string className, TState state, Func<TState, CancellationToken, ValueTask> work);
 

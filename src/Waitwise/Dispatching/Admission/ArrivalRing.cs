@@ -23,7 +23,7 @@ internal sealed class ArrivalRing
     public bool IsEmpty => _at.Read == Volatile.Read(ref _at.Written);
 
     /// <summary>The ring must not be full.</summary>
-    public void Write(in Job job, int classIndex, double arrival)
+    public void Write(in Job job, int classIndex, string? key, double arrival)
     {
         if (_at.Written % Stride == 0)
         {
@@ -34,6 +34,10 @@ internal sealed class ArrivalRing
         slot.Job = job;
         slot.ClassIndex = classIndex;
         slot.Arrival = arrival;
+        if (key is not null)
+        {
+            slot.Key = key;
+        }
 
         // The release makes the slot visible before the position that points past it.
         Volatile.Write(ref _at.Written, _at.Written + 1);
@@ -49,9 +53,10 @@ internal sealed class ArrivalRing
         for (long next = start; next < end; next++)
         {
             ref var slot = ref slots[next & (Size - 1)];
-            var place = scheduler.Enqueue(slot.ClassIndex, slot.Job, slot.Arrival);
+            var place = scheduler.Enqueue(slot.ClassIndex, slot.Job, slot.Arrival, slot.Key);
             slot.Job.Ticket?.Place = place;
             slot.Job = default;
+            slot.Key = null;
         }
 
         Volatile.Write(ref _at.Read, end);
@@ -72,6 +77,7 @@ internal sealed class ArrivalRing
     private struct Slot
     {
         public Job Job;
+        public string? Key;
         public double Arrival;
         public int ClassIndex;
     }

@@ -1,27 +1,35 @@
 using System.Collections.Frozen;
-using System.Threading.Channels;
 using Waitwise.Scheduling;
 
 namespace Waitwise.Dispatching;
 
 /// <summary>
-/// Where producers meet the dispatcher. It admits jobs under a lock of its own, so that producers and busy
-/// workers do not wait for each other, and wakes idle workers through a channel.
+/// Where producers meet the dispatcher. It admits most jobs under a lock of its own, so that producers and busy
+/// workers do not wait for each other. What needs the queues, such as a key's room, is decided under the engine's lock too.
 /// </summary>
 /// <remarks>Where both locks are needed, the engine's comes first. Methods named <c>UnderEngine</c> need that one held.</remarks>
-internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, ExpiryAlarm alarm)
+internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, ExpiryAlarm alarm, StartReminder reminder, IThreadPoolWorkItem scout)
 {
     [ThreadStatic]
     private static bool _threadHasSubmitted;
 
-    private readonly Channel<bool> _wakeUps = Channel.CreateUnbounded<bool>();
     private readonly Lock _sync = new();
     private readonly ArrivalRing _ring = new();
+    private readonly FollowUps _followUps = new();
+    private readonly Func<Lane, string?, bool> _keyHasRoom = (lane, key) => !lane.LimitsKeys || scheduler.QueuedOf(lane.Index, key) < lane.Settings.CapacityPerKey;
     private volatile FrozenDictionary<string, Lane> _lanesByName = FrozenDictionary<string, Lane>.Empty;
-    private int _idleWorkers;
-    private bool _isClosed;
+    private volatile bool _hasFreeWorker;
+    private volatile bool _isArmed;
+    private DispatcherState _state;
 
     public Lane[] Lanes { get; private set; } = [];
+
+    /// <summary>A hint, which spares a lease the engine's lock when it would have to queue anyway.</summary>
+    public bool HasFreeWorker
+    {
+        get => _hasFreeWorker;
+        set => _hasFreeWorker = value;
+    }
 
     public bool HasArrivalsUnderEngine => !_ring.IsEmpty;
 
@@ -35,17 +43,52 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
 
     public Lane? FindLane(string className) => _lanesByName.TryGetValue(className, out var lane) ? lane : null;
 
-    /// <summary>Completes when there may be something for an idle worker to do.</summary>
-    public ValueTask<bool> WaitForWorkAsync() => _wakeUps.Reader.ReadAsync();
+    /// <summary>Accepts a ticket now or when there is room. From here on, whatever happens reaches it through <see cref="Ticket.End"/>.</summary>
+    public void Submit(Ticket ticket)
+    {
+        if (Admit(ticket, WhenFull.Wait) == Admission.Closed)
+        {
+            OutcomeReporter.Refused(ticket);
+        }
+    }
 
-    /// <summary>Accepts a job if its class has room and nobody is in line for it. Returns null if the arrivals must be read first.</summary>
+    /// <summary>Returns false, with the ticket cancelled, if it cannot be accepted now.</summary>
+    public bool TrySubmit(Ticket ticket)
+    {
+        if (Admit(ticket, WhenFull.Reject) is Admission.Accepted or Admission.Withdrawn)
+        {
+            return true;
+        }
+
+        ticket.End(JobOutcome.Cancelled, new OperationCanceledException());
+        return false;
+    }
+
+    public Admission Admit(Lane lane, in Job job, string? key, WhenFull whenFull)
+    {
+        Admission? admission;
+        while ((admission = TryAdmit(lane, job, key, whenFull, out bool isRingFull)) is null)
+        {
+            if (!isRingFull)
+            {
+                return lane.Engine.Admit(lane, job, key, whenFull);
+            }
+
+            // The workers are all busy, so the producer makes way for its job itself.
+            lane.Engine.ReadArrivals();
+        }
+
+        return admission.Value;
+    }
+
+    /// <summary>Decides on a job for which the intake's own lock was not enough.</summary>
     /// <param name="lane">The job's class.</param>
     /// <param name="job">The job.</param>
-    /// <param name="mayWait">Whether the caller will wait for room, so that a full class is no rejection.</param>
-    public Admission? TryAdmit(Lane lane, in Job job, bool mayWait)
+    /// <param name="key">The job's key.</param>
+    /// <param name="whenFull">What to do if there is no room.</param>
+    /// <param name="parent">The worker of the job that submits this one, if a job of this dispatcher does.</param>
+    public Admission AdmitUnderEngine(Lane lane, Job job, string? key, WhenFull whenFull, Worker? parent)
     {
-        double arrival = clock.Now;
-        bool wake;
         lock (_sync)
         {
             if (job.Ticket?.Stage == TicketStage.Ended)
@@ -53,73 +96,61 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
                 return Admission.Withdrawn;
             }
 
-            if (_ring.IsFull)
+            if (IsClosedTo(parent))
             {
-                return null;
+                return RejectLocked(lane, job.Ticket, Admission.Closed);
             }
 
-            if (_isClosed || lane.Line.First is not null || !lane.TryTakeRoom())
+            if (_state == DispatcherState.Draining)
             {
-                return RefuseLocked(lane, job.Ticket, mayWait);
+                var followUp = FollowUps.Mark(lane, job, key, parent!);
+                if (!FollowUps.MayRun(followUp))
+                {
+                    return _followUps.TryKeep(followUp) ? Admission.Accepted : RejectLocked(lane, followUp, Admission.Closed);
+                }
+
+                job = new Job(followUp);
             }
 
-            arrival = WriteLocked(lane, job, arrival);
-            wake = ClaimIdleWorkerLocked();
+            if (HasRoomLocked(lane, key))
+            {
+                AcceptLocked(lane, job, key);
+                return Admission.Accepted;
+            }
+
+            if (whenFull == WhenFull.Wait)
+            {
+                var ticket = job.Ticket!;
+                ticket.Stage = TicketStage.AwaitingRoom;
+                ticket.IsFollowUp = parent is not null;
+                lane.Line.Add(ticket);
+                ServeLineLocked(lane);
+            }
+
+            return whenFull == WhenFull.Reject ? RejectLocked(lane, job.Ticket, Admission.Full) : Admission.Full;
         }
+    }
 
-        if (wake)
+    public bool CheckRoomUnderEngine(Lane lane, string? key, Worker? parent)
+    {
+        lock (_sync)
         {
-            _wakeUps.Writer.TryWrite(true);
+            bool hasRoom = !IsClosedTo(parent) && HasRoomLocked(lane, key);
+            lane.Rejected += hasRoom ? 0 : 1;
+            return hasRoom;
         }
-
-        _threadHasSubmitted = true;
-        alarm.Watch(arrival + lane.Settings.MaxWait);
-        return Admission.Accepted;
     }
 
     public int ReadArrivalsUnderEngine() => _ring.MoveTo(scheduler);
 
-    /// <summary>Puts a ticket in line for room, unless it has been cancelled. Returns false if the intake has closed.</summary>
-    public bool TryJoinLineUnderEngine(Ticket ticket)
+    /// <summary>Gives the room that a job of this key has left to those in line.</summary>
+    public void OfferRoomUnderEngine(Lane lane, string? key)
     {
         lock (_sync)
         {
-            if (ticket.Stage == TicketStage.Ended)
-            {
-                return true;
-            }
-
-            if (_isClosed)
-            {
-                RefuseLocked(ticket.Lane, ticket, mayWait: false);
-                return false;
-            }
-
-            ticket.Stage = TicketStage.AwaitingRoom;
-            ticket.Lane.Line.Add(ticket);
-            return true;
+            lane.Line.Reopen(key);
+            ServeLineLocked(lane);
         }
-    }
-
-    /// <summary>Gives free room to those in line, and says whether any still wait.</summary>
-    public bool AdmitFromLineUnderEngine(Lane lane)
-    {
-        double expiry = double.PositiveInfinity;
-        lock (_sync)
-        {
-            while (lane.Line.First is { } ticket && lane.TryTakeRoom())
-            {
-                lane.Line.Remove(ticket);
-                ReadArrivalsUnderEngine();
-                expiry = Math.Min(expiry, WriteLocked(lane, new Job(ticket), clock.Now) + lane.Settings.MaxWait);
-                WakeIdleWorker();
-            }
-
-            ReadArrivalsUnderEngine();
-        }
-
-        alarm.Watch(expiry);
-        return lane.Line.First is not null;
     }
 
     /// <summary>Ends a ticket that has not been accepted.</summary>
@@ -142,71 +173,150 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         }
     }
 
-    /// <summary>Counts a worker as idle, unless a job has just come in.</summary>
-    public bool TryGoIdleUnderEngine()
+    /// <summary>Has the next arrival send the scout. Returns false if a job has come in already.</summary>
+    public bool TryArmUnderEngine()
     {
         lock (_sync)
         {
-            bool isEmpty = _ring.IsEmpty;
-            _idleWorkers += isEmpty ? 1 : 0;
-            return isEmpty;
+            _isArmed = _ring.IsEmpty;
+            return _isArmed;
         }
     }
 
-    public bool WakeIdleWorker()
+    /// <summary>Returns false if an arrival has sent the scout already.</summary>
+    public bool TryDisarmUnderEngine()
     {
+        if (!_isArmed)
+        {
+            return false;
+        }
+
         lock (_sync)
         {
-            return ClaimIdleWorkerLocked() && _wakeUps.Writer.TryWrite(true);
+            return TryDisarmLocked();
         }
     }
 
-    /// <summary>Brings the lanes into line with the scheduler's classes.</summary>
+    /// <summary>Brings the lanes into line with the scheduler's classes, and gives any new room to those in line.</summary>
     public void ConfigureUnderEngine(DispatchEngine engine)
     {
         var classes = scheduler.State.ClassArray;
         lock (_sync)
         {
-            Array.ForEach(Lanes, lane => lane.Settings = classes[lane.Index].Settings);
-            Lanes = [.. Lanes, .. classes[Lanes.Length..].Select(c => new Lane(engine, c.Index, c.Settings, scheduler.Records[c.Index]))];
+            Lanes = [.. Lanes, .. classes[Lanes.Length..].Select(c => new Lane(engine, c.Index, c.Settings))];
             _lanesByName = Lanes.ToFrozenDictionary(lane => lane.Name, StringComparer.OrdinalIgnoreCase);
-        }
-    }
-
-    /// <summary>Refuses all later jobs, and returns the tickets that were in line for room.</summary>
-    public List<Ticket> CloseUnderEngine()
-    {
-        List<Ticket> refused = [];
-        lock (_sync)
-        {
-            _isClosed = true;
             foreach (var lane in Lanes)
             {
-                while (lane.Line.First is { } ticket)
-                {
-                    lane.Line.Remove(ticket);
-                    RefuseLocked(lane, ticket, mayWait: false);
-                    refused.Add(ticket);
-                }
+                lane.Settings = classes[lane.Index].Settings;
+                lane.Line.ReopenAll();
+                ServeLineLocked(lane);
             }
         }
-
-        return refused;
     }
 
-    private Admission RefuseLocked(Lane lane, Ticket? ticket, bool mayWait)
+    /// <summary>Refuses later jobs, and returns the tickets that may no longer wait for room. While it drains, follow-ups are spared.</summary>
+    public List<Ticket> CloseUnderEngine(DispatcherState state)
     {
-        if (_isClosed || !mayWait)
+        lock (_sync)
         {
-            lane.Rejected++;
-            ticket?.Stage = TicketStage.Ended;
+            _state = state;
+            ReadArrivalsUnderEngine();
+            var refused = Lanes.SelectMany(lane => lane.Line.ToList()).Where(ticket => !ticket.IsFollowUp || state == DispatcherState.Stopped).ToList();
+            foreach (var ticket in refused)
+            {
+                ticket.Lane.Line.Remove(ticket);
+                RejectLocked(ticket.Lane, ticket, Admission.Closed);
+            }
+
+            // The scheduler gets these only to hand them back with the rest.
+            foreach (var ticket in state == DispatcherState.Stopped ? _followUps.TakeKept() : [])
+            {
+                ticket.Place = scheduler.Enqueue(ticket.Lane.Index, new Job(ticket), clock.Now, ticket.Key);
+            }
+
+            return refused;
+        }
+    }
+
+    private static Admission RejectLocked(Lane lane, Ticket? ticket, Admission reason)
+    {
+        lane.Rejected++;
+        ticket?.Stage = TicketStage.Ended;
+        return reason;
+    }
+
+    private Admission Admit(Ticket ticket, WhenFull whenFull)
+    {
+        reminder.CallerWaits();
+        ticket.ListenForCancellation();
+        return Admit(ticket.Lane, new Job(ticket), ticket.Key, whenFull);
+    }
+
+    /// <summary>Returns null if the engine's lock is needed.</summary>
+    private Admission? TryAdmit(Lane lane, in Job job, string? key, WhenFull whenFull, out bool isRingFull)
+    {
+        double arrival = clock.Now;
+        bool sendScout;
+        lock (_sync)
+        {
+            isRingFull = _ring.IsFull;
+            if (isRingFull || _state >= DispatcherState.Draining || lane.LimitsKeys || job.Ticket?.Stage == TicketStage.Ended)
+            {
+                return null;
+            }
+
+            if (!lane.Line.IsEmpty || !lane.HasRoom)
+            {
+                return whenFull switch
+                {
+                    WhenFull.Reject => RejectLocked(lane, job.Ticket, Admission.Full),
+                    WhenFull.Report => Admission.Full,
+                    _ => null,
+                };
+            }
+
+            arrival = WriteLocked(lane, job, key, arrival);
+            sendScout = TryDisarmLocked();
         }
 
-        return _isClosed ? Admission.Closed : Admission.Full;
+        if (sendScout)
+        {
+            ThreadPool.UnsafeQueueUserWorkItem(scout, preferLocal: false);
+        }
+
+        _threadHasSubmitted = true;
+        alarm.Watch(arrival + lane.Settings.MaxWait);
+        return Admission.Accepted;
+    }
+
+    private bool IsClosedTo(Worker? parent) => _state == DispatcherState.Stopped || (_state == DispatcherState.Draining && parent is null);
+
+    // Room is offered to the line under the engine's lock as soon as it comes free, so whatever is left here nobody in line can use.
+    private bool HasRoomLocked(Lane lane, string? key)
+    {
+        ReadArrivalsUnderEngine();
+        return lane.HasRoom && _keyHasRoom(lane, key);
+    }
+
+    private void ServeLineLocked(Lane lane)
+    {
+        ReadArrivalsUnderEngine();
+        while (lane.HasRoom && lane.Line.TakeNext(_keyHasRoom) is { } ticket)
+        {
+            AcceptLocked(lane, new Job(ticket), ticket.Key);
+        }
+    }
+
+    // Needs both locks and an empty ring, and leaves it empty.
+    private void AcceptLocked(Lane lane, in Job job, string? key)
+    {
+        double arrival = WriteLocked(lane, job, key, clock.Now);
+        ReadArrivalsUnderEngine();
+        alarm.Watch(arrival + lane.Settings.MaxWait);
     }
 
     /// <summary>Returns the time from which the job's wait runs.</summary>
-    private double WriteLocked(Lane lane, in Job job, double arrival)
+    private double WriteLocked(Lane lane, in Job job, string? key, double arrival)
     {
         if (job.Ticket is { } ticket)
         {
@@ -215,28 +325,19 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
             ticket.Accepted();
         }
 
-        _ring.Write(job, lane.Index, arrival);
+        lane.TakeRoom();
+        _ring.Write(job, lane.Index, key, arrival);
         return arrival;
     }
 
-    private bool ClaimIdleWorkerLocked()
+    private bool TryDisarmLocked()
     {
-        if (_idleWorkers == 0)
+        if (!_isArmed)
         {
             return false;
         }
 
-        _idleWorkers--;
+        _isArmed = false;
         return true;
     }
-}
-
-internal enum Admission
-{
-    Accepted,
-    Full,
-    Closed,
-
-    /// <summary>The ticket was cancelled first, and has been ended.</summary>
-    Withdrawn,
 }

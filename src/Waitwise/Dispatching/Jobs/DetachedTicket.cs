@@ -9,6 +9,8 @@ internal sealed class DetachedTicket(Lane lane, Job inner, TaskCompletionSource?
 
     public override ValueTask RunAsync(in Job job, CancellationToken cancellationToken) => inner.Body.RunAsync(inner, cancellationToken);
 
+    public override string? Describe(in Job job) => inner.Body.Describe(inner);
+
     public override void Accepted()
     {
         base.Accepted();

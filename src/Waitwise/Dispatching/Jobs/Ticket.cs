@@ -13,7 +13,16 @@ internal abstract class Ticket(Lane lane) : JobBody(isTicket: true)
 
     public Lane Lane { get; } = lane;
 
+    /// <summary>A key that has passed <see cref="JobKey.Check"/>.</summary>
+    public string? Key { get; init; }
+
     public TicketStage Stage { get; set; }
+
+    /// <summary>Whether one of the dispatcher's own jobs is waiting for this one to get room. A stop then leaves it in line.</summary>
+    public bool IsFollowUp { get; set; }
+
+    /// <summary>How many follow-ups lie between this job and one that was accepted before the stop began.</summary>
+    public byte Generation { get; set; }
 
     /// <summary>Where the job waits, once the scheduler has it.</summary>
     public QueuePlace<Job> Place { get; set; }
@@ -44,7 +53,7 @@ internal abstract class Ticket(Lane lane) : JobBody(isTicket: true)
     {
         if (!TokenCancelsJob)
         {
-            _registration.Unregister();
+            StopListening();
         }
     }
 
@@ -53,9 +62,11 @@ internal abstract class Ticket(Lane lane) : JobBody(isTicket: true)
     /// <param name="exception">The cause, unless the job completed.</param>
     public void End(JobOutcome outcome, Exception? exception)
     {
-        _registration.Unregister();
+        StopListening();
         OnEnded(outcome, exception);
     }
+
+    protected void StopListening() => _registration.Unregister();
 
     /// <summary>Must be brief and must not throw: it may run on a worker.</summary>
     protected abstract void OnEnded(JobOutcome outcome, Exception? exception);

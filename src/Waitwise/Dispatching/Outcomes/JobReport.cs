@@ -8,4 +8,7 @@ namespace Waitwise.Dispatching;
 /// <param name="Wait">How long it waited.</param>
 /// <param name="RunTime">How long it ran, or null if it never started.</param>
 /// <param name="Size">Its run time at speed 1.</param>
-internal readonly record struct JobReport(Job Job, string ClassName, JobOutcome Outcome, double Arrival, double Wait, double? RunTime, double Size);
+internal readonly record struct JobReport(Job Job, string ClassName, JobOutcome Outcome, double Arrival, double Wait, double? RunTime, double Size)
+{
+    public string? Key { get; init; }
+}

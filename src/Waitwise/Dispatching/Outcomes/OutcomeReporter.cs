@@ -30,7 +30,7 @@ internal sealed class OutcomeReporter(WaitwiseOptions options, JobTelemetry tele
         var ticket = report.Job.Ticket;
         if (exception is not null && (ticket is null ? report.Job : ticket.Unawaited) is { } job)
         {
-            ReportUnawaited(job, report.ClassName, report.Outcome, exception);
+            ReportUnawaited(job, report.ClassName, report.Key, report.Outcome, exception);
         }
 
         ticket?.End(report.Outcome, exception);
@@ -52,6 +52,9 @@ internal sealed class OutcomeReporter(WaitwiseOptions options, JobTelemetry tele
             Log(log => log.JobsHandedBack(jobClass.Value, jobClass.Key));
         }
     }
+
+    public static TimeoutException TimedOut(ClassSettings jobClass, Exception cause) =>
+        new($"A job of class {Spelling.Quote(jobClass.Name)} passed its RunTimeout of {Duration.Format(jobClass.RunTimeout)}.", cause);
 
     public static void Refused(Ticket ticket) => ticket.End(JobOutcome.HandedBack, Refusal(ticket.Lane.Name));
 
@@ -103,15 +106,16 @@ internal sealed class OutcomeReporter(WaitwiseOptions options, JobTelemetry tele
         }
     }
 
-    private void ReportUnawaited(Job job, string className, JobOutcome outcome, Exception exception)
+    private void ReportUnawaited(Job job, string className, string? key, JobOutcome outcome, Exception exception)
     {
         if (outcome == JobOutcome.HandedBack)
         {
-            Guard("callback", () => _onHandedBack?.Invoke(new UnstartedJob(className, job.Body.StateOf(job), token => job.Body.RunAsync(job, token))));
+            var unstarted = new UnstartedJob(className, job.Body.StateOf(job), token => job.Body.RunAsync(job, token)) { Key = key };
+            Guard("callback", () => _onHandedBack?.Invoke(unstarted));
             return;
         }
 
         Log(log => log.JobDidNotComplete(outcome == JobOutcome.Failed ? LogLevel.Error : LogLevel.Warning, exception, className, outcome));
-        Guard("callback", () => _onFailed?.Invoke(new JobFailure(className, outcome, exception, job.Body.StateOf(job))));
+        Guard("callback", () => _onFailed?.Invoke(new JobFailure(className, outcome, exception, job.Body.StateOf(job)) { Key = key }));
     }
 }

@@ -8,162 +8,238 @@ namespace Waitwise.Dispatching;
 /// The state machine of the live dispatcher. It owns the scheduler and the lock around it, and every job
 /// changes stage under that lock. Jobs, callbacks, actuators and listeners run outside it.
 /// </summary>
-internal sealed class DispatchEngine : IDisposable
+/// <remarks>
+/// No thread waits for work. While a worker is free, either the intake is armed to queue the scout on the next
+/// arrival, or the scout is on its way. The scout is this object, as an item of work for the thread pool.
+/// </remarks>
+internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 {
     // Each look at the arrivals takes cache lines from the producers' core, and costs more than an empty job.
     private const double LookInterval = 5e-6;
 
     private readonly Lock _sync = new();
     private readonly Scheduler<Job> _scheduler;
+    private readonly QueueState _queue;
     private readonly Intake _intake;
     private readonly ExpiryAlarm _alarm;
-    private readonly Action _becameBusy;
-    private readonly bool _hasActuator;
+    private readonly StartReminder _reminder;
+    private readonly Crew _crew;
+    private readonly PoolGuard _poolGuard;
+    private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Lane.Counter[] _departures = [];
     private ulong _classesWithLine;
     private DispatcherState _state;
+    private bool _mayStartJobs;
+    private bool _hadFreeWorker;
+    private bool _isWatching;
     private bool _isAtRest = true;
 
-    /// <param name="settings">The first configuration.</param>
-    /// <param name="clock">The source of time.</param>
-    /// <param name="outcomes">Where ended jobs go.</param>
-    /// <param name="hasActuator">Whether a level needs putting into force before it counts.</param>
-    /// <param name="becameBusy">Called under the lock when a job starts after <see cref="TryRest"/> has succeeded.</param>
-    public DispatchEngine(Settings settings, DispatchClock clock, OutcomeReporter outcomes, bool hasActuator, Action becameBusy)
+    public DispatchEngine(Settings settings, DispatchClock clock, OutcomeReporter outcomes, LevelSwitch? levels)
     {
         Clock = clock;
         Outcomes = outcomes;
-        _hasActuator = hasActuator;
-        _becameBusy = becameBusy;
+        Levels = levels;
         _scheduler = new Scheduler<Job>(settings, outcomes.Faults);
+        _queue = _scheduler.State;
+        _crew = new Crew(this);
+        _poolGuard = new PoolGuard(() => _crew.IsAllParked ? 0 : _queue.Workers);
         _alarm = new ExpiryAlarm(clock, () => outcomes.Guard("expiry timer", ExpireOverdue));
-        _intake = new Intake(clock, _scheduler, _alarm);
-        _intake.ConfigureUnderEngine(this);
+        _reminder = new StartReminder(clock, outcomes);
+        _intake = new Intake(clock, _scheduler, _alarm, _reminder, scout: this);
+        ConfigureLanesLocked();
     }
 
     public DispatchClock Clock { get; }
 
     public OutcomeReporter Outcomes { get; }
 
+    /// <summary>Null with no actuator: a level is then in force as soon as it is chosen.</summary>
+    public LevelSwitch? Levels { get; }
+
     public Intake Intake => _intake;
 
-    public Settings Settings => _scheduler.State.Settings;
+    public Settings Settings => _queue.Settings;
 
-    /// <summary>Set once, before any job is submitted.</summary>
-    public Worker[] Workers { get; set; } = [];
+    /// <summary>Called under the lock when a job starts after <see cref="TryRest"/> has succeeded. Set once, before the start.</summary>
+    public Action BecameBusy { get; set; } = null!;
 
-    public Admission TryAdmit(Lane lane, in Job job, bool mayWait)
+    /// <summary>Set once, before the start.</summary>
+    public Action<Exception> WorkerFailed { get; set; } = null!;
+
+    private bool HasFreeWorker => _mayStartJobs && _queue.BusyWorkers < _queue.Workers;
+
+    /// <inheritdoc cref="Intake.Submit"/>
+    public void Submit(Ticket ticket) => _intake.Submit(ticket);
+
+    public Admission Admit(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
-        while (true)
+        lock (_sync)
         {
-            if (_intake.TryAdmit(lane, job, mayWait) is { } admission)
-            {
-                return admission;
-            }
-
-            // The workers are all busy, so the producer makes way for its job itself.
-            lock (_sync)
-            {
-                _intake.ReadArrivalsUnderEngine();
-            }
+            var admission = _intake.AdmitUnderEngine(lane, job, key, whenFull, JobScope.FindIn(this));
+            _classesWithLine |= lane.Line.IsEmpty ? 0 : ClassSet.Of(lane.Index);
+            AttendLocked();
+            return admission;
         }
     }
 
-    /// <summary>Accepts a ticket now or when its class has room. From here on, whatever happens reaches it through <see cref="Ticket.End"/>.</summary>
-    public void Submit(Ticket ticket)
+    public bool CheckRoom(Lane lane, string? key)
     {
-        ticket.ListenForCancellation();
-        var admission = TryAdmit(ticket.Lane, new Job(ticket), mayWait: true);
-        if (admission == Admission.Full)
+        lock (_sync)
         {
-            lock (_sync)
-            {
-                // Room may have come free since the first try, and would then never be offered.
-                admission = _intake.TryJoinLineUnderEngine(ticket) ? admission : Admission.Closed;
-                _classesWithLine |= ClassSet.Of(ticket.Lane.Index);
-                OfferRoomLocked(ticket.Lane.Index);
-            }
-        }
-
-        if (admission == Admission.Closed)
-        {
-            OutcomeReporter.Refused(ticket);
+            return _intake.CheckRoomUnderEngine(lane, key, JobScope.FindIn(this));
         }
     }
 
-    /// <summary>Gives a free worker its next job. If the worker still holds one, that job completed, and one turn of the lock serves both.</summary>
-    /// <param name="worker">The worker.</param>
-    /// <param name="mustLook">
-    /// Whether the worker's last job may have caused an arrival. If not, and the worker looked within the last few microseconds,
-    /// it picks among the jobs it knows of: one that arrived since is simply taken to have come just after the pick.
-    /// </param>
-    /// <param name="completed">The ticket of the job that this finished, for the worker to end.</param>
-    public Turn Next(Worker worker, bool mustLook, out Ticket? completed)
+    public void ReadArrivals()
+    {
+        lock (_sync)
+        {
+            _intake.ReadArrivalsUnderEngine();
+        }
+    }
+
+    /// <summary>Starts a lease on the spot, if a worker is left once every job that could start has one.</summary>
+    public WorkerLease? TryLend(Lane lane, string? key)
     {
         double now = Clock.Now;
         lock (_sync)
         {
-            completed = worker.IsBusy ? worker.Job.Ticket : null;
-            if (worker.IsBusy)
-            {
-                FinishLocked(worker, JobOutcome.Completed, now);
-            }
-
-            // A clock that stands still is a fake one, and says nothing about how long ago the last look was.
-            bool hasJustLooked = !mustLook && now - worker.LastLook.Time is > 0 and < LookInterval;
-            if (!hasJustLooked || !_scheduler.HasEligibleJob)
-            {
-                if (hasJustLooked && worker.LastLook.Found > 1)
-                {
-                    return Turn.Pause;
-                }
-
-                worker.LastLook = (now, _intake.ReadArrivalsUnderEngine());
-            }
-
-            if (_scheduler.HasExpiredJob(now))
-            {
-                return Turn.Expire;
-            }
-
-            if (_state != DispatcherState.Stopped && _scheduler.TryStart(now, out worker.Job, out worker.Started))
-            {
-                StartLocked(worker);
-                return Turn.Run;
-            }
-
-            // Jobs that wait for a capped class are left to the workers that hold that class.
-            return _state >= DispatcherState.Draining ? Turn.Exit : _intake.TryGoIdleUnderEngine() ? Turn.Sleep : Turn.Retry;
-        }
-    }
-
-    /// <summary>Frees a worker and returns its job's report, or null if shutdown has already given up on that job.</summary>
-    public JobReport? Finish(Worker worker, JobOutcome outcome)
-    {
-        double now = Clock.Now;
-        lock (_sync)
-        {
-            if (!worker.IsBusy)
+            if (_state != DispatcherState.Running)
             {
                 return null;
             }
 
-            var (job, started) = (worker.Job, worker.Started);
-            double size = FinishLocked(worker, outcome, now);
-
-            // The worker's next turn comes later, and a job that arrives before it must not prolong this busy period.
-            if (_scheduler.State.IsIdle && !_intake.HasArrivalsUnderEngine)
+            _intake.ReadArrivalsUnderEngine();
+            while (HasFreeWorker && _scheduler.HasEligibleJob && !_scheduler.HasExpiredJob(now))
             {
-                _scheduler.EndFrameIfIdle();
+                var other = _crew.Take();
+                other.Queue(TryStartLocked(other, now) ? Turn.Run : Turn.Retry, preferLocal: false);
             }
 
-            return new JobReport(job, worker.Class.Name, outcome, started.Arrival, started.Wait, _scheduler.State.Now - started.Start, size);
+            WorkerLease? lease = null;
+            if (HasFreeWorker && !_scheduler.HasEligibleJob && !lane.Line.AwaitsClass && _scheduler.TryStartAtOnce(lane.Index, key, now, out var started))
+            {
+                var worker = _crew.Take();
+                worker.Job.Body = LeaseTicket.Unqueued;
+                worker.Started = started;
+                BeginLocked(worker);
+                lease = new WorkerLease(worker, worker.Stamp);
+            }
+
+            AttendLocked();
+            return lease;
         }
+    }
+
+    void IThreadPoolWorkItem.Execute()
+    {
+        Worker worker;
+        lock (_sync)
+        {
+            _isWatching = false;
+            worker = _crew.Take();
+        }
+
+        worker.Work(Turn.Retry);
+    }
+
+    /// <summary>Gives a worker that has no job its next one, or parks it.</summary>
+    public Turn Next(Worker worker)
+    {
+        double now = Clock.Now;
+        lock (_sync)
+        {
+            return PickLocked(worker, now, mustLook: true, mayPark: true);
+        }
+    }
+
+    /// <summary>Counts a worker's job as completed and gives it the next, in one turn of the lock.</summary>
+    /// <param name="worker">The worker.</param>
+    /// <param name="stamp">Names the job. If that has ended already, nothing happens.</param>
+    /// <param name="mustLook">
+    /// Whether the job may have caused an arrival. If not, and the worker looked within the last few microseconds,
+    /// it picks among the jobs it knows of: one that arrived since is simply taken to have come just after the pick.
+    /// </param>
+    /// <param name="ticket">The job's ticket, for the worker to end. The worker is not parked before that, so that a stop waits for it.</param>
+    public Turn Complete(Worker worker, long stamp, bool mustLook, out Ticket? ticket)
+    {
+        double now = Clock.Now;
+        lock (_sync)
+        {
+            ticket = null;
+            if (worker.Stamp != stamp)
+            {
+                return Turn.Leave;
+            }
+
+            ticket = worker.Job.Ticket;
+            FinishLocked(worker, JobOutcome.Completed, now);
+            return PickLocked(worker, now, mustLook, mayPark: ticket is null);
+        }
+    }
+
+    /// <summary>Like <see cref="Complete"/>, for when there are listeners. There is a report unless the turn is <see cref="Turn.Leave"/>.</summary>
+    public Turn CompleteAndReport(Worker worker, long stamp, bool mustLook, out JobReport report)
+    {
+        double now = Clock.Now;
+        lock (_sync)
+        {
+            if (worker.Stamp != stamp)
+            {
+                report = default;
+                return Turn.Leave;
+            }
+
+            report = FinishAndReportLocked(worker, JobOutcome.Completed, now);
+            return PickLocked(worker, now, mustLook, mayPark: false);
+        }
+    }
+
+    /// <summary>Ends a worker's job and returns its report, or null if the job that the stamp names has ended already.</summary>
+    public JobReport? Finish(Worker worker, long stamp, JobOutcome outcome)
+    {
+        double now = Clock.Now;
+        lock (_sync)
+        {
+            if (worker.Stamp != stamp)
+            {
+                return null;
+            }
+
+            var report = FinishAndReportLocked(worker, outcome, now);
+            EndBusyPeriodLocked();
+            PublishFreeWorkerLocked();
+            return report;
+        }
+    }
+
+    /// <summary>Frees the place of a job that goes on running. Its outcome is counted when it ends.</summary>
+    public bool Release(Worker worker, long stamp)
+    {
+        double now = Clock.Now;
+        RunLimit? limit;
+        lock (_sync)
+        {
+            if (worker.Stamp != stamp || worker.IsReleased)
+            {
+                return false;
+            }
+
+            double size = _scheduler.Release(worker.Started, now);
+            worker.Released = (_queue.Now - worker.Started.Start, size);
+            limit = worker.Limit;
+            EndBusyPeriodLocked();
+            AttendLocked();
+        }
+
+        limit?.StopTimer();
+        return true;
     }
 
     /// <summary>Called when a ticket's token is cancelled, whatever stage the job has reached.</summary>
     public void Cancel(Ticket ticket)
     {
-        ShedJob<Job>? shed = null;
+        JobReport? report = null;
         lock (_sync)
         {
             if (!_intake.TryWithdrawUnderEngine(ticket))
@@ -175,14 +251,15 @@ internal sealed class DispatchEngine : IDisposable
                 }
 
                 _intake.ReadArrivalsUnderEngine();
-                shed = ReleaseLocked(_scheduler.Shed(ticket.Lane.Index, ticket.Place, JobOutcome.Cancelled, Clock.Now));
+                report = ShedLocked(_scheduler.Shed(ticket.Lane.Index, ticket.Place, JobOutcome.Cancelled, Clock.Now), JobOutcome.Cancelled);
+                AttendLocked();
             }
         }
 
         var exception = new OperationCanceledException(ticket.Token);
-        if (shed is { } job)
+        if (report is { } accepted)
         {
-            Outcomes.Ended(Report(job, JobOutcome.Cancelled), exception);
+            Outcomes.Ended(accepted, exception);
         }
         else
         {
@@ -192,7 +269,7 @@ internal sealed class DispatchEngine : IDisposable
 
     public void ExpireOverdue() => Outcomes.Pending.Run(() =>
     {
-        List<ShedJob<Job>> expired = [];
+        List<JobReport> expired = [];
         lock (_sync)
         {
             _alarm.Forget();
@@ -200,76 +277,86 @@ internal sealed class DispatchEngine : IDisposable
             double now = Clock.Now;
             while (_scheduler.TryExpire(now, out var job))
             {
-                expired.Add(ReleaseLocked(job));
+                expired.Add(ShedLocked(job, JobOutcome.Expired));
             }
 
             _alarm.Watch(_scheduler.NextExpiry);
+            AttendLocked();
         }
 
-        expired.ForEach(job => Outcomes.Expired(Report(job, JobOutcome.Expired)));
+        expired.ForEach(report => Outcomes.Expired(report));
     });
 
-    /// <summary>Returns false unless the dispatcher was waiting to start.</summary>
-    public bool Start()
+    /// <summary>Does nothing unless the dispatcher was waiting to start.</summary>
+    public void Start()
     {
+        _reminder.Dispose();
         lock (_sync)
         {
-            bool first = _state == DispatcherState.NotStarted;
-            _state = first ? DispatcherState.Running : _state;
-            return first;
+            if (_state == DispatcherState.NotStarted)
+            {
+                _state = DispatcherState.Running;
+                _mayStartJobs = true;
+                AttendLocked();
+            }
         }
     }
 
-    /// <summary>Refuses new jobs. The workers go on until the queues are empty, and then exit.</summary>
-    public void Drain()
+    /// <summary>Refuses new jobs other than follow-ups. The task completes when no job is left that could run.</summary>
+    public Task Drain()
     {
-        List<Ticket> refused;
+        List<Ticket> refused = [];
+        _reminder.Dispose();
         lock (_sync)
         {
-            _state = _state == DispatcherState.Stopped ? _state : DispatcherState.Draining;
-            refused = _intake.CloseUnderEngine();
-            WakeAllLocked();
+            if (_state < DispatcherState.Draining)
+            {
+                _state = DispatcherState.Draining;
+                refused = _intake.CloseUnderEngine(_state);
+                CheckDrainedLocked();
+            }
         }
 
         refused.ForEach(OutcomeReporter.Refused);
+        return _drained.Task;
     }
 
     /// <summary>Starts no more jobs, and returns the reports of those that wait, for handing back. Call <see cref="Drain"/> first.</summary>
     public List<JobReport> Stop()
     {
         List<JobReport> unstarted = [];
+        List<Ticket> refused;
         lock (_sync)
         {
             _state = DispatcherState.Stopped;
-            _intake.ReadArrivalsUnderEngine();
+            _mayStartJobs = false;
+            refused = _intake.CloseUnderEngine(_state);
             double now = Clock.Now;
             foreach (int index in _scheduler.Order)
             {
-                while (_scheduler.State.ClassArray[index].Queued > 0)
+                while (_queue.ClassArray[index].Queued > 0)
                 {
-                    unstarted.Add(Report(ReleaseLocked(_scheduler.ShedOldest(index, JobOutcome.HandedBack, now)), JobOutcome.HandedBack));
+                    unstarted.Add(ShedLocked(_scheduler.ShedOldest(index, JobOutcome.HandedBack, now), JobOutcome.HandedBack));
                 }
             }
 
             _scheduler.Trim(all: true);
+            PublishFreeWorkerLocked();
+            CheckDrainedLocked();
         }
 
+        refused.ForEach(OutcomeReporter.Refused);
         return unstarted;
     }
 
-    /// <summary>Takes on new classes, class settings and budget. Existing classes must keep their places.</summary>
+    /// <summary>Takes on new classes, class settings, workers and budget. Existing classes must keep their places.</summary>
     public void Reconfigure(Settings settings)
     {
         lock (_sync)
         {
             _scheduler.Reconfigure(settings, Clock.Now);
-            _intake.ConfigureUnderEngine(this);
-            foreach (int index in new ClassSet(_classesWithLine))
-            {
-                OfferRoomLocked(index);
-            }
-
-            WakeAllLocked();
+            ConfigureLanesLocked();
+            AttendLocked();
         }
 
         ExpireOverdue();
@@ -294,89 +381,204 @@ internal sealed class DispatchEngine : IDisposable
         }
     }
 
+    public Worker[] GetWorkers()
+    {
+        lock (_sync)
+        {
+            return [.. _crew.All];
+        }
+    }
+
     public DispatcherSnapshot GetSnapshot() => WithScheduler(scheduler =>
     {
-        double now = scheduler.State.Now;
-        var snapshot = scheduler.TakeSnapshot(now);
-        return snapshot with
-        {
-            State = _state,
-            Classes = [.. snapshot.Classes.Select((jobClass, index) => jobClass with
-            {
-                Rejected = _intake.Lanes[index].Rejected,
-                Stuck = jobClass.Running == 0 ? 0 : Workers.Count(worker => worker.IsStuck(now) && worker.Started.ClassIndex == index),
-            })],
-        };
+        var snapshot = scheduler.TakeSnapshot(_queue.Now);
+        var classes = snapshot.Classes.Select((jobClass, index) => jobClass with { Rejected = _intake.Lanes[index].Rejected });
+        return snapshot with { State = _state, Classes = [.. classes.Select((jobClass, index) => _crew.DescribeRunning(jobClass, index, _queue.Now))] };
     });
 
     /// <summary>Lets go of spare memory. After a quiet spell, with nothing running or waiting, also asks to be told when a job next starts.</summary>
     public bool TryRest(bool wasQuiet) => WithScheduler(scheduler =>
     {
-        _isAtRest = wasQuiet && scheduler.State.IsIdle;
+        _isAtRest = wasQuiet && _queue.IsIdle;
         scheduler.Trim(all: _isAtRest);
+        _crew.Trim(keep: _queue.Workers);
+        if (_isAtRest)
+        {
+            _poolGuard.Rest();
+        }
+
         return _isAtRest;
     });
 
-    public void Dispose() => _alarm.Dispose();
-
-    private void StartLocked(Worker worker)
+    public void Dispose()
     {
-        var state = _scheduler.State;
-        int index = worker.Started.ClassIndex;
-        if (!_hasActuator)
+        _poolGuard.Rest();
+        _alarm.Dispose();
+    }
+
+    private Turn PickLocked(Worker worker, double now, bool mustLook, bool mayPark)
+    {
+        if (HasFreeWorker)
         {
-            state.SetLevel(worker.Started.Level);
+            // A clock that stands still is a fake one, and says nothing about how long ago the last look was.
+            bool hasJustLooked = !mustLook && now - worker.LastLook.Time is > 0 and < LookInterval;
+            if (!hasJustLooked || !_scheduler.HasEligibleJob)
+            {
+                if (hasJustLooked && worker.LastLook.Found > 1)
+                {
+                    return ComeBackLocked(Turn.Pause);
+                }
+
+                worker.LastLook = (now, _intake.ReadArrivalsUnderEngine());
+            }
+
+            if (_scheduler.HasExpiredJob(now))
+            {
+                return ComeBackLocked(Turn.Expire);
+            }
+
+            if (TryStartLocked(worker, now))
+            {
+                AttendLocked();
+                return Turn.Run;
+            }
         }
 
-        worker.Take(state.ClassArray[index].Settings, state.Level);
+        if (!mayPark || (HasFreeWorker && !TryWatchLocked()))
+        {
+            return ComeBackLocked(Turn.Retry);
+        }
+
+        _crew.Park(worker);
+        PublishFreeWorkerLocked();
+        CheckDrainedLocked();
+        return Turn.Leave;
+    }
+
+    private Turn ComeBackLocked(Turn turn)
+    {
+        PublishFreeWorkerLocked();
+        return turn;
+    }
+
+    private bool TryStartLocked(Worker worker, double now)
+    {
+        if (!_scheduler.TryStart(now, out worker.Job, out worker.Started))
+        {
+            return false;
+        }
+
         worker.Job.Ticket?.Stage = TicketStage.Running;
-        OfferRoomLocked(index);
-        if (state.BusyWorkers < state.Workers && _scheduler.HasEligibleJob)
+        BeginLocked(worker);
+        FreeRoomLocked(worker.Started.ClassIndex, worker.Started.Key);
+        return true;
+    }
+
+    private void BeginLocked(Worker worker)
+    {
+        if (Levels is null)
         {
-            _intake.WakeIdleWorker();
+            _queue.SetLevel(worker.Started.Level);
         }
 
+        worker.BeginJobLocked(_queue.ClassArray[worker.Started.ClassIndex].Settings, _queue.Level);
         if (_isAtRest)
         {
             _isAtRest = false;
-            _becameBusy();
+            _poolGuard.Watch();
+            BecameBusy();
         }
     }
 
     private double FinishLocked(Worker worker, JobOutcome outcome, double now)
     {
+        var released = worker.Released;
         worker.Job.Ticket?.Stage = TicketStage.Ended;
-        worker.IsBusy = false;
+        worker.EndJobLocked();
         if (outcome == JobOutcome.Completed)
         {
             worker.Job.Body.Release(worker.Job);
         }
 
-        return _scheduler.Finish(worker.Started, outcome, now);
+        if (released is null)
+        {
+            return _scheduler.Finish(worker.Started, outcome, now);
+        }
+
+        _scheduler.Records[worker.Started.ClassIndex].Count(outcome);
+        return released.Value.Size;
     }
 
-    private ShedJob<Job> ReleaseLocked(ShedJob<Job> shed)
+    private JobReport FinishAndReportLocked(Worker worker, JobOutcome outcome, double now)
+    {
+        double? runTime = worker.Released?.RunTime;
+        double size = FinishLocked(worker, outcome, now);
+        ref var started = ref worker.Started;
+        return new JobReport(worker.Job, worker.Class.Name, outcome, started.Arrival, started.Wait, runTime ?? _queue.Now - started.Start, size) { Key = started.Key };
+    }
+
+    private JobReport ShedLocked(in ShedJob<Job> shed, JobOutcome outcome)
     {
         shed.Job.Ticket?.Stage = TicketStage.Ended;
-        OfferRoomLocked(shed.ClassIndex);
-        return shed;
+        FreeRoomLocked(shed.ClassIndex, shed.Key);
+        return new JobReport(shed.Job, _intake.Lanes[shed.ClassIndex].Name, outcome, shed.Arrival, shed.Wait, RunTime: null, Size: 0) { Key = shed.Key };
     }
 
-    private void OfferRoomLocked(int classIndex)
+    private void FreeRoomLocked(int classIndex, string? key)
     {
-        if ((_classesWithLine & ClassSet.Of(classIndex)) != 0 && !_intake.AdmitFromLineUnderEngine(_intake.Lanes[classIndex]))
+        _departures[classIndex].Increment();
+        if ((_classesWithLine & ClassSet.Of(classIndex)) != 0)
         {
-            _classesWithLine &= ~ClassSet.Of(classIndex);
+            var lane = _intake.Lanes[classIndex];
+            _intake.OfferRoomUnderEngine(lane, key);
+            _classesWithLine &= lane.Line.IsEmpty ? ~ClassSet.Of(classIndex) : ulong.MaxValue;
         }
     }
 
-    private void WakeAllLocked()
+    // The next pick comes later, and a job that arrives before it must not prolong this busy period.
+    private void EndBusyPeriodLocked()
     {
-        while (_intake.WakeIdleWorker())
+        if (_queue.IsIdle && !_intake.HasArrivalsUnderEngine)
         {
+            _scheduler.EndFrameIfIdle();
         }
     }
 
-    private JobReport Report(in ShedJob<Job> shed, JobOutcome outcome) =>
-        new(shed.Job, _intake.Lanes[shed.ClassIndex].Name, outcome, shed.Arrival, shed.Wait, RunTime: null, Size: 0);
+    /// <summary>Sees to it that a free worker gets the next job. Called after whatever may have freed one or made a job eligible.</summary>
+    private void AttendLocked()
+    {
+        PublishFreeWorkerLocked();
+        if (HasFreeWorker && (_scheduler.HasEligibleJob ? !_isWatching || _intake.TryDisarmUnderEngine() : !TryWatchLocked()))
+        {
+            _isWatching = true;
+            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+        }
+    }
+
+    /// <summary>Returns false if there are arrivals that nobody is coming for.</summary>
+    private bool TryWatchLocked() => _isWatching || (_isWatching = _intake.TryArmUnderEngine());
+
+    // Written only on a change, since the producers read that cache line.
+    private void PublishFreeWorkerLocked()
+    {
+        if (_hadFreeWorker != HasFreeWorker)
+        {
+            _hadFreeWorker = !_hadFreeWorker;
+            _intake.HasFreeWorker = _hadFreeWorker;
+        }
+    }
+
+    private void CheckDrainedLocked()
+    {
+        if (_state >= DispatcherState.Draining && _crew.IsAllParked && (_queue.IsIdle || !_mayStartJobs))
+        {
+            _drained.TrySetResult();
+        }
+    }
+
+    private void ConfigureLanesLocked()
+    {
+        _intake.ConfigureUnderEngine(this);
+        _departures = Array.ConvertAll(_intake.Lanes, lane => lane.Departed);
+    }
 }

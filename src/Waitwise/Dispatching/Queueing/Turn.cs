@@ -9,6 +9,7 @@ internal enum Turn
     /// <summary>Producers are streaming jobs: let a batch gather, or the worker would chase them and slow both sides.</summary>
     Pause,
     Expire,
-    Sleep,
-    Exit,
+
+    /// <summary>The worker is no longer the caller's, and may already be running a job on another thread.</summary>
+    Leave,
 }

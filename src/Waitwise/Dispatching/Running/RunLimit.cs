@@ -18,7 +18,11 @@ internal sealed class RunLimit : IDisposable
         _faults = faults;
         _caller = caller.UnsafeRegister(static limit => ((RunLimit)limit!).Cancel(), this);
         _abort = abort.UnsafeRegister(static limit => ((RunLimit)limit!).Cancel(), this);
-        if (double.IsFinite(timeout))
+        if (timeout <= 0)
+        {
+            TimeOut();
+        }
+        else if (double.IsFinite(timeout))
         {
             _timer = clock.CreateTimer(TimeOut);
             DispatchClock.Set(_timer, timeout);
@@ -28,6 +32,9 @@ internal sealed class RunLimit : IDisposable
     public CancellationToken Token => _source.Token;
 
     public bool HasTimedOut { get; private set; }
+
+    /// <summary>Lifts the run timeout. The caller and shutdown can still cancel.</summary>
+    public void StopTimer() => _timer?.Dispose();
 
     public void Dispose()
     {

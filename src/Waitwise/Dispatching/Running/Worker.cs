@@ -4,9 +4,13 @@ using Waitwise.Scheduling;
 
 namespace Waitwise.Dispatching;
 
-/// <summary>Runs one job after another on the thread pool, each in an execution context of its own.</summary>
-/// <remarks>The engine writes the job and its accounts here under its lock; the rest belongs to the loop.</remarks>
-internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, CancellationToken abort)
+/// <summary>
+/// Takes one job after another. It runs each on the thread pool, in an execution context of its own, or hands itself
+/// to a caller as a lease. It has no thread of its own: whoever sees a job end takes the worker's next turn.
+/// </summary>
+/// <remarks>The engine writes the job and its accounts here under its lock; the rest belongs to whoever has the worker's turn.</remarks>
+[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "The token source holds no timer, and an abandoned job may still use its token.")]
+internal sealed class Worker : IThreadPoolWorkItem
 {
     private const double LongestGrace = 5;
 
@@ -16,132 +20,162 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
     public Job Job;
     public StartedJob Started;
 
-    private readonly OutcomeReporter _outcomes = engine.Outcomes;
+    // One for each worker, so that a job which is slow to unwind does not delay the others' cancellation.
+    private readonly CancellationTokenSource _abort = new();
+    private readonly OutcomeReporter _outcomes;
+    private readonly Action _jobResumed;
+    private long _stamp;
+    private long _jobStamp;
     private int _level;
-    private ExecutionContext _clean = null!;
-    private ExecutionContext _marked = null!;
-    private JobScope _scope = null!;
-    private long _allocated = -1;
+    private Turn _queuedTurn;
+    private ValueTask _running;
+    private ExecutionContext? _jobContext;
+    private JobContexts _contexts;
     private PoolCourtesy _courtesy;
 
-    public DispatchEngine Engine => engine;
+    public Worker(DispatchEngine engine)
+    {
+        Engine = engine;
+        _outcomes = engine.Outcomes;
+        _jobResumed = OnJobResumed;
+    }
+
+    public DispatchEngine Engine { get; }
 
     /// <summary>When the worker last read the arrivals, and how many there were.</summary>
     public (double Time, int Found) LastLook { get; set; }
 
-    public bool IsBusy { get; set; }
+    /// <summary>Rises when a job starts and when it ends, so it is odd while there is one, and names that job.</summary>
+    public long Stamp => Volatile.Read(ref _stamp);
+
+    public bool HasJob => (_stamp & 1) != 0;
+
+    /// <summary>The accounts of a job that has given up its worker and still runs.</summary>
+    public (double RunTime, double Size)? Released { get; set; }
+
+    public bool IsReleased => Released.HasValue;
+
+    public int Generation => Job.Ticket?.Generation ?? 0;
 
     public ClassSettings Class { get; private set; } = null!;
 
-    // A task that a job leaves behind would pass for part of the next job if the two shared a scope. But leaving
-    // anything behind takes an allocation: until this thread makes one, the old scope is as good as new and costs nothing.
-    // The counter belongs to the thread, so this is read before an await and set again after it.
-    private bool IsScopeReusable
+    public RunLimit? Limit { get; private set; }
+
+    public Activity? Span { get; private set; }
+
+    public CancellationToken Abort => _abort.Token;
+
+    /// <summary>The job's cancellation callbacks run on the thread pool, where one that blocks cannot hold up the stop.</summary>
+    public Task AbortAsync() => _abort.CancelAsync();
+
+    public void BeginJobLocked(ClassSettings jobClass, int level)
     {
-        get => _allocated == GC.GetAllocatedBytesForCurrentThread();
-        set => _allocated = value ? GC.GetAllocatedBytesForCurrentThread() : -1;
+        Class = jobClass;
+        _level = level;
+        _jobStamp = _stamp + 1;
+        Volatile.Write(ref _stamp, _jobStamp);
     }
 
-    public void Take(ClassSettings jobClass, int level) => (Class, _level, IsBusy) = (jobClass, level, true);
+    public void EndJobLocked()
+    {
+        Released = null;
+        Volatile.Write(ref _stamp, _stamp + 1);
+    }
 
     /// <summary>A job is stuck when it has outlasted its run timeout by as long again, or by five seconds if that is less.</summary>
-    public bool IsStuck(double now) => IsBusy && now - Started.Start >= Class.RunTimeout + Math.Min(Class.RunTimeout, LongestGrace);
+    public bool IsStuck(double now) => now - Started.Start >= Class.RunTimeout + Math.Min(Class.RunTimeout, LongestGrace);
 
-    public JobContext Describe() => new(Class.Name, engine.Settings.Levels[_level], Duration.ToTimeSpan(Started.Wait));
+    public JobContext Describe() => new(Class.Name, Engine.Settings.Levels[_level], Duration.ToTimeSpan(Started.Wait)) { Key = Started.Key };
 
-    /// <summary>Must be started with no execution context.</summary>
-    public async Task RunAsync()
+    public void ApplyLevel() => _level = Engine.Levels?.Apply(Engine, Started.Level) ?? _level;
+
+    public void StartSpan() => Span = _outcomes.Telemetry.StartSpan(Class.Name, Started.Wait, Engine.Settings.Levels[_level], Job.Ticket?.Origin);
+
+    /// <summary>Has the thread pool go on from this turn.</summary>
+    public void Queue(Turn turn, bool preferLocal)
     {
-        _clean = ExecutionContext.Capture()!;
-        bool mustLook = true;
-        while (true)
+        _queuedTurn = turn;
+        ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal);
+    }
+
+    void IThreadPoolWorkItem.Execute() => Work(_queuedTurn);
+
+    /// <summary>Runs jobs until one awaits or none is left. Only for a thread that the pool has just lent, with no execution context.</summary>
+    public void Work(Turn turn)
+    {
+        try
         {
-            var turn = engine.Next(this, mustLook, out var completed);
-            completed?.End(JobOutcome.Completed, exception: null);
-            mustLook = true;
-            switch (turn)
+            _contexts.Begin();
+            while (turn != Turn.Leave)
             {
-                case Turn.Run:
-                    _level = levels?.Apply(engine, Started.Level) ?? _level;
-                    var running = RunJob();
-                    ExecutionContext.Restore(_clean);
-                    if (running.IsCompleted && !_courtesy.ShouldYield(Started.Start))
-                    {
-                        mustLook = Intake.TakeThreadHasSubmitted();
-                    }
-                    else if (running.IsCompleted)
-                    {
-                        engine.Finish(this, JobOutcome.Completed)?.Job.Ticket?.End(JobOutcome.Completed, exception: null);
-                        bool wasReusable = IsScopeReusable;
-                        await Task.Yield();
-                        IsScopeReusable = wasReusable;
-                    }
-                    else
-                    {
-                        await running.ConfigureAwait(false);
-
-                        // This may be the thread of whoever completed the job's task, which must not be kept for further jobs.
-                        await Task.CompletedTask.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-                        IsScopeReusable = false;
-                    }
-
-                    break;
-                case Turn.Pause:
-                    Thread.SpinWait(PauseSpins);
-                    break;
-                case Turn.Expire:
-                    engine.ExpireOverdue();
-                    break;
-                case Turn.Sleep:
-                    Job = default;
-                    bool reusable = IsScopeReusable;
-                    await engine.Intake.WaitForWorkAsync().ConfigureAwait(false);
-                    IsScopeReusable = reusable;
-                    break;
-                case Turn.Exit:
-                    Job = default;
-                    return;
+                turn = turn == Turn.Run ? RunJob() : Proceed(turn);
             }
         }
+        catch (Exception exception)
+        {
+            Engine.WorkerFailed(exception);
+        }
     }
 
-    private Task RunJob()
+    /// <summary>Called from any thread, any number of times. The engine lets through the first call with the right stamp.</summary>
+    public void EndLease(long stamp, JobOutcome outcome, Exception? failure) =>
+        HandOver(failure is null && Span is null ? Complete(stamp, mustLook: true) : Finish(stamp, outcome, failure));
+
+    private Turn Proceed(Turn turn)
+    {
+        if (turn == Turn.Pause)
+        {
+            Thread.SpinWait(PauseSpins);
+        }
+        else if (turn == Turn.Expire)
+        {
+            Engine.ExpireOverdue();
+        }
+
+        return Engine.Next(this);
+    }
+
+    private Turn RunJob()
     {
         var ticket = Job.Ticket;
+        if (TryGrant(ticket))
+        {
+            return Turn.Leave;
+        }
+
+        ApplyLevel();
         var caller = ticket is { TokenCancelsJob: true } ? ticket.Token : default;
-        var limit = caller.CanBeCanceled || double.IsFinite(Class.RunTimeout) ? new RunLimit(Class.RunTimeout, engine.Clock, _outcomes.Faults, caller, abort) : null;
-        EnterScope(ticket?.Context ?? _clean);
-        bool isObserved = _outcomes.IsObserved;
-        var span = isObserved ? _outcomes.Telemetry.StartSpan(Class.Name, Started.Wait, engine.Settings.Levels[_level], ticket?.Origin) : null;
-        var token = limit?.Token ?? abort;
-        var running = Invoke(token);
-        if (isObserved || !running.IsCompletedSuccessfully)
+        if (caller.CanBeCanceled || double.IsFinite(Class.RunTimeout))
         {
-            return FinishAsync(running, span, limit, token);
+            Limit = new RunLimit(Class.RunTimeout, Engine.Clock, _outcomes.Faults, caller, Abort);
         }
 
-        // The common case: the job completed at once and nobody listens, so the next turn does its accounts.
-        running.GetAwaiter().GetResult();
-        _scope.IsActive = false;
-        limit?.Dispose();
-        return Task.CompletedTask;
-    }
-
-    private void EnterScope(ExecutionContext context)
-    {
-        if (context == _clean && IsScopeReusable)
+        var context = _contexts.Enter(this, _jobStamp, ticket?.Context);
+        if (_outcomes.Telemetry.IsEnabled)
         {
-            ExecutionContext.Restore(_marked);
-        }
-        else
-        {
-            ExecutionContext.Restore(context);
-            _scope = new JobScope(this);
-            _marked = context == _clean ? ExecutionContext.Capture()! : _clean;
-            IsScopeReusable = context == _clean;
+            StartSpan();
+            context = ExecutionContext.Capture() ?? context;
         }
 
-        _scope.IsActive = true;
+        var running = Invoke(Limit?.Token ?? Abort);
+        if (!running.IsCompleted)
+        {
+            _contexts.Leave(isJobOver: false);
+            _running = running;
+            _jobContext = context;
+            running.ConfigureAwait(false).GetAwaiter().UnsafeOnCompleted(_jobResumed);
+            return Turn.Leave;
+        }
+
+        bool yields = _courtesy.ShouldYield(Started.Start);
+        var turn = EndJob(running, context, mayPick: !yields);
+        if (yields && turn != Turn.Leave)
+        {
+            Queue(turn, preferLocal: false);
+            return Turn.Leave;
+        }
+
+        return turn;
     }
 
     private ValueTask Invoke(CancellationToken token)
@@ -163,33 +197,163 @@ internal sealed class Worker(DispatchEngine engine, LevelSwitch? levels, Cancell
         }
     }
 
-    private async Task FinishAsync(ValueTask running, Activity? span, RunLimit? limit, CancellationToken token)
+    private void OnJobResumed()
     {
-        Exception? failure = null;
-        var outcome = JobOutcome.Completed;
+        var context = _jobContext!;
+        _jobContext = null;
+        ExecutionContext.Run(context, static state => ((Worker)state!).EndResumedJob(), this);
+    }
+
+    private void EndResumedJob()
+    {
         try
         {
-            await running.ConfigureAwait(false);
-        }
-        catch (OperationCanceledException exception) when (token.IsCancellationRequested || Job.Ticket is { TokenCancelsJob: true, Token.IsCancellationRequested: true })
-        {
-            // A job that watches its caller's token directly gives up before its own token has heard.
-            (outcome, failure) = limit is { HasTimedOut: true }
-                ? (JobOutcome.Failed, new TimeoutException($"A job of class {Spelling.Quote(Class.Name)} passed its RunTimeout of {Duration.Format(Class.RunTimeout)}.", exception))
-                : (JobOutcome.Cancelled, (Exception)exception);
+            var running = _running;
+            _running = default;
+            HandOver(EndJob(running, context: null, mayPick: true));
         }
         catch (Exception exception)
         {
-            (outcome, failure) = (JobOutcome.Failed, exception);
+            Engine.WorkerFailed(exception);
+        }
+    }
+
+    /// <param name="running">The job's task, which has completed.</param>
+    /// <param name="context">The job's context, if the job ended on the thread that is running <see cref="Work"/>.</param>
+    /// <param name="mayPick">Whether the worker can go straight on to another job.</param>
+    private Turn EndJob(in ValueTask running, ExecutionContext? context, bool mayPick)
+    {
+        Exception? failure = null;
+        try
+        {
+            running.GetAwaiter().GetResult();
+        }
+        catch (Exception exception)
+        {
+            failure = exception;
         }
 
-        _scope.IsActive = false;
-        limit?.Dispose();
-        var finished = engine.Finish(this, outcome);
-        _outcomes.Telemetry.StopSpan(span, outcome, failure);
-        if (finished is { } report)
+        var outcome = failure is null ? JobOutcome.Completed : Judge(ref failure);
+        if (Limit is { } limit)
         {
-            _outcomes.Ended(report, failure);
+            Limit = null;
+            limit.Dispose();
         }
+
+        bool isPlain = failure is null && Span is null && mayPick;
+        if (context is null)
+        {
+            return isPlain ? Complete(_jobStamp, mustLook: true) : Finish(_jobStamp, outcome, failure);
+        }
+
+        if (isPlain)
+        {
+            _contexts.Leave(isJobOver: true);
+            return Complete(_jobStamp, Intake.TakeThreadHasSubmitted());
+        }
+
+        ExecutionContext.Restore(context);
+        var turn = Finish(_jobStamp, outcome, failure);
+        _contexts.Leave(isJobOver: true);
+        return turn;
+    }
+
+    private JobOutcome Judge(ref Exception failure)
+    {
+        // A job that watches its caller's token directly gives up before its own token has heard.
+        bool isCancelled = (Limit?.Token ?? Abort).IsCancellationRequested || Job.Ticket is { TokenCancelsJob: true, Token.IsCancellationRequested: true };
+        if (failure is not OperationCanceledException || !isCancelled)
+        {
+            return JobOutcome.Failed;
+        }
+
+        if (Limit is { HasTimedOut: true })
+        {
+            failure = OutcomeReporter.TimedOut(Class, failure);
+            return JobOutcome.Failed;
+        }
+
+        return JobOutcome.Cancelled;
+    }
+
+    /// <summary>The common end of a job: one turn of the engine's lock does its accounts and picks the next.</summary>
+    private Turn Complete(long stamp, bool mustLook)
+    {
+        if (_outcomes.IsObserved)
+        {
+            return CompleteObserved(stamp, mustLook);
+        }
+
+        var turn = Engine.Complete(this, stamp, mustLook, out Ticket? ticket);
+        ticket?.End(JobOutcome.Completed, exception: null);
+        return turn;
+    }
+
+    private Turn CompleteObserved(long stamp, bool mustLook)
+    {
+        var turn = Engine.CompleteAndReport(this, stamp, mustLook, out var report);
+        if (turn != Turn.Leave)
+        {
+            _outcomes.Ended(report, exception: null);
+        }
+
+        return turn;
+    }
+
+    /// <summary>Ends a job whose report may take time, and so comes before the next pick.</summary>
+    private Turn Finish(long stamp, JobOutcome outcome, Exception? failure)
+    {
+        if (Engine.Finish(this, stamp, outcome) is not { } report)
+        {
+            // After a stop no worker is used again, so a span that is still here belongs to the job that the stop gave up on.
+            if (Abort.IsCancellationRequested && stamp == _jobStamp)
+            {
+                StopSpan(outcome, failure);
+            }
+
+            return Turn.Leave;
+        }
+
+        StopSpan(outcome, failure);
+        _outcomes.Ended(report, failure);
+        return Turn.Retry;
+    }
+
+    private void StopSpan(JobOutcome outcome, Exception? failure)
+    {
+        if (Span is not { } span)
+        {
+            return;
+        }
+
+        // Stopping a span makes its parent current, and a lease can end on a thread that is in some other span.
+        var current = Activity.Current;
+        Span = null;
+        _outcomes.Telemetry.StopSpan(span, outcome, failure);
+        if (current != span && current is not { IsStopped: true })
+        {
+            Activity.Current = current;
+        }
+    }
+
+    /// <summary>Goes on from a thread that is somebody else's, and so must not be kept for another job or for its callbacks.</summary>
+    private void HandOver(Turn turn)
+    {
+        while (turn == Turn.Retry)
+        {
+            turn = Engine.Next(this);
+        }
+
+        if (turn != Turn.Leave && !(turn == Turn.Run && TryGrant(Job.Ticket)))
+        {
+            Queue(turn, preferLocal: true);
+        }
+    }
+
+    private bool TryGrant(Ticket? ticket)
+    {
+        var waiter = ticket as LeaseTicket;
+        waiter?.Grant(new WorkerLease(this, _jobStamp));
+        return waiter is not null;
     }
 }

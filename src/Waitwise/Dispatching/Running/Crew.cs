@@ -1,0 +1,69 @@
+namespace Waitwise.Dispatching;
+
+/// <summary>
+/// The <see cref="Worker"/> objects, made when needed and kept for reuse. The limit on workers is only a number in the
+/// scheduler, so a reload changes it freely, and a job that has given up its worker keeps its object without counting.
+/// </summary>
+/// <remarks>The engine's lock guards it.</remarks>
+internal sealed class Crew(DispatchEngine engine)
+{
+    private readonly List<Worker> _all = [];
+    private readonly Stack<Worker> _parked = new();
+
+    public IReadOnlyList<Worker> All => _all;
+
+    /// <summary>Whether no job runs, and none is still being reported by its worker.</summary>
+    public bool IsAllParked => _parked.Count == _all.Count;
+
+    public Worker Take()
+    {
+        if (!_parked.TryPop(out var worker))
+        {
+            _all.Add(worker = new Worker(engine));
+        }
+
+        return worker;
+    }
+
+    public void Park(Worker worker)
+    {
+        worker.Job = default;
+        worker.Started = default;
+        _parked.Push(worker);
+    }
+
+    /// <summary>Adds to a class's snapshot what only the workers know.</summary>
+    public ClassSnapshot DescribeRunning(ClassSnapshot jobClass, int classIndex, double now)
+    {
+        if (jobClass.Running == 0)
+        {
+            return jobClass;
+        }
+
+        var running = _all.FindAll(worker => worker.HasJob && !worker.IsReleased && worker.Started.ClassIndex == classIndex);
+        var oldest = running.MinBy(worker => worker.Started.Start)!;
+        return jobClass with
+        {
+            Stuck = running.Count(worker => worker.IsStuck(now)),
+        };
+    }
+
+    /// <summary>Lets go of parked workers beyond a number.</summary>
+    public void Trim(int keep)
+    {
+        if (_parked.Count <= keep)
+        {
+            return;
+        }
+
+        HashSet<Worker> surplus = [];
+        while (_parked.Count > keep)
+        {
+            surplus.Add(_parked.Pop());
+        }
+
+        _all.RemoveAll(surplus.Contains);
+        _all.TrimExcess();
+        _parked.TrimExcess();
+    }
+}

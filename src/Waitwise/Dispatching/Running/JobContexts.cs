@@ -1,0 +1,52 @@
+namespace Waitwise.Dispatching;
+
+/// <summary>Gives each of a worker's jobs an execution context of its own, marked with a <see cref="JobScope"/>.</summary>
+/// <remarks>
+/// A task that a job leaves behind would pass for part of the next job if the two shared a scope. But leaving anything behind
+/// takes an allocation: until the job's thread makes one, the old scope is as good as new and costs nothing.
+/// </remarks>
+internal struct JobContexts
+{
+    private ExecutionContext _clean;
+    private ExecutionContext? _marked;
+    private JobScope? _scope;
+
+    // What the thread had allocated when the scope's last job began.
+    private long _allocated;
+
+    /// <summary>Called on a thread that has no context yet.</summary>
+    public void Begin() => _clean ??= ExecutionContext.Capture()!;
+
+    /// <summary>Returns the context that is now in force.</summary>
+    public ExecutionContext Enter(Worker worker, long stamp, ExecutionContext? caller)
+    {
+        bool isClean = caller is null || caller == _clean;
+        if (isClean && _marked is { } marked)
+        {
+            _scope!.Stamp = stamp;
+            ExecutionContext.Restore(marked);
+        }
+        else
+        {
+            ExecutionContext.Restore(caller ?? _clean);
+            _scope = new JobScope(worker, stamp);
+            _scope.Enter();
+            marked = ExecutionContext.Capture()!;
+            _marked = isClean ? marked : null;
+        }
+
+        _allocated = GC.GetAllocatedBytesForCurrentThread();
+        return marked;
+    }
+
+    /// <summary>Called on the thread that entered.</summary>
+    /// <param name="isJobOver">False if the job goes on elsewhere, where its allocations cannot be seen.</param>
+    public void Leave(bool isJobOver)
+    {
+        ExecutionContext.Restore(_clean);
+        if (!isJobOver || _allocated != GC.GetAllocatedBytesForCurrentThread())
+        {
+            _marked = null;
+        }
+    }
+}
