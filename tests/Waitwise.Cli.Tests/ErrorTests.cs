@@ -28,13 +28,13 @@ public sealed class ErrorTests : IDisposable
     [InlineData("plan --rate a=1 --size a=1ms --size b=1ms", "The class 'b' has no --rate")]
     [InlineData("plan ./negative.csv", "negative.csv, line 3, column 'size', value '-1'")]
     [InlineData("plan ./lacking.json", "pairs.csv, line 3, column 'class', value 'b'")]
-    [InlineData("plan ./array.json", "To convert an array")]
+    [InlineData("plan ./array.json", "There is no column 'size'")]
     [InlineData("compare ./pairs.csv --seeds 3", "a trace has nothing random")]
     [InlineData("replay ./lacking.json --config ./lacking.json", "holds its own configuration")]
     public async Task Bad_input_exits_with_2_and_says_what_to_do(string line, string message)
     {
         _tool.Write("negative.csv", "arrival,class,size\n0,a,1\n1,a,-1\n");
-        _tool.Write("array.json", "[\r\n  {\r\n    \"arrival\": 0,\r\n    \"class\": \"a\",\r\n    \"size\": 1\r\n  }\r\n]\r\n");
+        _tool.Write("array.json", "[\r\n  {\r\n    \"arrival\": 0,\r\n    \"class\": \"a\",\r\n    \"took\": 1\r\n  }\r\n]\r\n");
         _tool.Write("lacking.json", """{ "Waitwise": { "Classes": { "a": {} } }, "Workload": { "Trace": "pairs.csv" } }""");
 
         var run = await _tool.RunAsync(line);

@@ -11,7 +11,7 @@ internal sealed class Sandbox : IDisposable
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory();
 
     // Twenty pairs of 1 s jobs. One of each pair has to wait for the other.
-    public Sandbox() => Write("pairs.csv", "arrival,class,size\n" + string.Concat(Enumerable.Range(0, 20).Select(i => $"{i * 10},a,1\n{i * 10},b,1\n")));
+    public Sandbox() => Write("pairs.csv", "arrival,class,size\n" + string.Concat(Enumerable.Range(0, 20).Select(i => $"{i * 10}s,a,1s\n{i * 10}s,b,1s\n")));
 
     public IEnumerable<string> Files => _folder.EnumerateFiles().Select(file => file.Name).Order();
 

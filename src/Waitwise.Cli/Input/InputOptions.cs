@@ -8,7 +8,7 @@ namespace Waitwise.Cli.Input;
 /// <summary>What every command that runs a workload takes: scenario files or bare traces, and the flags that change them.</summary>
 internal sealed class InputOptions
 {
-    private readonly Argument<string[]> _files = new("file") { Description = "A scenario (.json), or a trace of jobs as CSV, TSV or JSON Lines, gzipped or not." };
+    private readonly Argument<string[]> _files = new("file") { Description = "A scenario (.json), or a log of jobs: a table, JSON or text, gzipped or not." };
     private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "An appsettings file whose Waitwise section goes with a trace or with --rate and --size." };
     private readonly ConfigurationFlags _configuration = new();
     private readonly WorkloadFlags _workload = new();
@@ -29,7 +29,7 @@ internal sealed class InputOptions
             }
             else if (!manyFiles && result.Tokens.Count > 1)
             {
-                string advice = result.Tokens.Any(token => HasJsonName(token.Value))
+                string advice = result.Tokens.Any(token => ScenarioOrTrace.HasJsonName(token.Value))
                     ? $"A configuration that goes with a trace needs {_config.Name} before it."
                     : "Repeat a flag before each of its values, and write each without spaces, as in --target preview=50ms.";
                 result.AddError($"This command takes one file, but {Spelling.Quote(result.Tokens[1].Value)} is a second. {advice}");
@@ -55,7 +55,7 @@ internal sealed class InputOptions
         string? config = parsed.GetValue(_config);
         RequireFile(file);
         RequireFile(config);
-        bool isScenario = file is not null && IsScenario(file);
+        bool isScenario = file is not null && ScenarioOrTrace.IsScenario(file, _trace.AreGiven(parsed));
         if (isScenario && config is not null)
         {
             throw new InputException($"{_config.Name} goes with a trace, but {Spelling.Quote(file)} is a scenario, which holds its own configuration.");
@@ -64,7 +64,10 @@ internal sealed class InputOptions
         var draft = (isScenario ? file : config) is { } json ? ScenarioReader.Read(json) : new ScenarioDraft(error => error);
         if (file is not null && !isScenario)
         {
-            (draft.TracePath, draft.Utilization, draft.Jobs, draft.Seed) = (file, null, null, null);
+            draft.TracePath = file;
+            draft.Utilization = null;
+            draft.Jobs = null;
+            draft.Seed = null;
             draft.Traffic.Clear();
         }
 
@@ -73,7 +76,8 @@ internal sealed class InputOptions
         var traceOptions = _trace.Read(parsed);
         var scenario = _terminal.WithProgress("Reading", _ => draft.Complete(traceOptions, cancellationToken));
         var trace = scenario.Workload as TraceWorkload;
-        string[] notes = [.. (trace?.Trace.Notes ?? []).Prepend(draft.Note).Append(trace?.DescribeRounding()).OfType<string>()];
+        var traceNotes = draft.Utilization is null ? trace?.Trace.Notes : trace?.Trace.NotesWhenScaled;
+        string[] notes = [.. (traceNotes ?? []).Prepend(draft.Note).Append(trace?.DescribeRounding()).OfType<string>()];
         foreach (string note in notes)
         {
             _terminal.Note(note);
@@ -89,22 +93,5 @@ internal sealed class InputOptions
         {
             throw new InputException($"{Spelling.Quote(path)} {(Directory.Exists(path) ? "is a folder; name a file in it" : "does not exist; check the path")}.");
         }
-    }
-
-    private static bool HasJsonName(string path) => Path.GetExtension(path).ToUpperInvariant() is ".JSON" or ".JSONC";
-
-    // JSON Lines are often saved as .json too. There, each line is a whole object, and a lone one has no sections. An array is no scenario either.
-    private static bool IsScenario(string path)
-    {
-        if (!HasJsonName(path))
-        {
-            return false;
-        }
-
-        using var reader = new StreamReader(path);
-        char[] start = new char[1 << 16];
-        string[] lines = new string(start, 0, reader.ReadBlock(start)).Replace("\0", "", StringComparison.Ordinal)
-            .Split(['\r', '\n'], 3, StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        return lines is not ([['{', .., '}'], ['{', ..], ..] or [['{', _, .., '}']] or [['[', ..], ..]) || (lines is [['{', ..] only] && only.LastIndexOf('{') > 0);
     }
 }

@@ -19,7 +19,8 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
 
     public string? TracePath { get; set; }
 
-    public string? KeyColumn { get; set; }
+    /// <summary>How to read the trace. Whatever is given to <see cref="Complete"/> wins over it.</summary>
+    public TraceOptions Reading { get; } = new();
 
     public double? Utilization { get; set; }
 
@@ -42,7 +43,7 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
             Validate(hasClasses);
         }
 
-        var workload = generated ?? LoadTrace((traceOptions ?? new()).WithKnownClasses(hasClasses ? [.. Options.Classes.Keys] : null), cancellationToken);
+        var workload = generated ?? LoadTrace(traceOptions?.Copy() ?? new(), cancellationToken);
         if (!hasClasses)
         {
             // Nobody chose a capacity for these, so none may drop a job.
@@ -99,7 +100,8 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
 
     private TraceWorkload LoadTrace(TraceOptions options, CancellationToken cancellationToken)
     {
-        options.KeyColumn ??= KeyColumn;
+        options.FillFrom(Reading);
+        options.KnownClasses = Options.Classes.Count > 0 ? [.. Options.Classes.Keys] : null;
         if (!File.Exists(TracePath))
         {
             throw new ScenarioException(locate($"Workload:Trace is {Spelling.Quote(TracePath)}; there is no such file. The path is relative to the scenario."));

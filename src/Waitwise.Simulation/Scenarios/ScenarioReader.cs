@@ -18,7 +18,7 @@ internal static class ScenarioReader
         {
             // A path that was written on Windows must open elsewhere too.
             draft.TracePath = workload.Text("Trace") is { } trace ? Path.Combine(folder, trace.Replace('\\', Path.DirectorySeparatorChar)) : null;
-            draft.KeyColumn = workload.Text("KeyColumn");
+            ReadTraceOptions(workload, text.Root.GetSection("Workload"), draft);
             draft.Utilization = workload.Number("Utilization");
             draft.Jobs = workload.Whole("Jobs");
             draft.Seed = workload.Integer("Seed");
@@ -33,6 +33,41 @@ internal static class ScenarioReader
         }
 
         return draft;
+    }
+
+    private static void ReadTraceOptions(SectionReader workload, IConfiguration section, ScenarioDraft draft)
+    {
+        foreach (var setting in TraceSetting.All)
+        {
+            var value = section.GetSection(setting.Key);
+            if (setting == TraceSetting.Where && value.GetChildren().Any())
+            {
+                workload.Section(setting.Key, conditions => ReadConditions(conditions, value, draft));
+            }
+            else if (workload.Text(setting.Key) is not null)
+            {
+                Apply(setting, value.Path, value.Value!, draft);
+            }
+        }
+    }
+
+    // A list of conditions, or a map from columns to their values.
+    private static void ReadConditions(SectionReader conditions, IConfiguration section, ScenarioDraft draft)
+    {
+        foreach (var entry in section.GetChildren())
+        {
+            string text = conditions.Text(entry.Key) ?? "";
+            bool isListed = entry.Key.All(char.IsAsciiDigit) && section["0"] is not null;
+            Apply(TraceSetting.Where, entry.Path, isListed ? text : $"{entry.Key}={text}", draft);
+        }
+    }
+
+    private static void Apply(TraceSetting setting, string path, string text, ScenarioDraft draft)
+    {
+        if (setting.Apply(draft.Reading, text) is { } allowed)
+        {
+            draft.Errors.Add($"{Spelling.Quote(path)[1..^1]} is {Spelling.Quote(text)}; it must be {allowed}.");
+        }
     }
 
     private static TrafficDraft ReadTraffic(SectionReader reader) => new()

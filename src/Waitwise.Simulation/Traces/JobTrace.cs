@@ -29,22 +29,23 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
         _origin = rows[0].Arrival;
         ClassNames = sorted.AsReadOnly();
         Notes = notes.ToArray().AsReadOnly();
+        NotesWhenScaled = notes.ToArray(withScale: false);
     }
 
     /// <summary>The classes that have jobs, in order of name.</summary>
     public IReadOnlyList<string> ClassNames { get; }
 
-    /// <summary>What the reader assumed or left out, in sentences to show to the user.</summary>
+    /// <summary>What the reader assumed, left out or found doubtful, in sentences to show to the user.</summary>
     public IReadOnlyList<string> Notes { get; }
 
     /// <summary>The number of jobs, which is at least 1.</summary>
     public int Count => _rows.Count;
 
+    /// <summary>The notes that still matter once the sizes are scaled to a utilization.</summary>
+    internal IReadOnlyList<string> NotesWhenScaled { get; }
+
     /// <summary>Whether a column of keys was read, or a job from code had a key.</summary>
     internal bool HasKeys => _keys is not null;
-
-    /// <summary>One more than the greatest <see cref="KeyIndexAt"/>.</summary>
-    internal int KeyCount => _keys?.Count ?? 1;
 
     /// <inheritdoc/>
     public TraceJob this[int index]
@@ -57,7 +58,7 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
         }
     }
 
-    /// <summary>Reads a CSV, TSV or JSON Lines file, gzipped or not. Its content decides which, not its name.</summary>
+    /// <summary>Reads a table, a JSON file or a text log, gzipped or not. Its content decides which, not its name.</summary>
     /// <param name="path">The file, which is read once and may be a pipe.</param>
     /// <param name="options">What the file does not say for itself.</param>
     /// <param name="cancellationToken">Stops the reading.</param>

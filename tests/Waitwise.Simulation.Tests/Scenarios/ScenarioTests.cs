@@ -35,6 +35,52 @@ public sealed class ScenarioTests : IDisposable
         Assert.Equal([0.5, 1.5], Record(scenario.Options, scenario.Workload).Jobs.Select(job => job.Size));
     }
 
+    [Theory]
+    [InlineData(""" "2!=skip" """)]
+    [InlineData(""" [ "2=/a/1", "2=/a/2" ] """)]
+    [InlineData(""" { "4": "ok" } """)]
+    public void A_workload_says_how_to_read_its_trace(string where)
+    {
+        File.WriteAllText(Path.Combine(_folder.FullName, "jobs.csv"), "1,/a/1,500,ok,ann\n2,skip,1,no,\n4,/a/2,1500,ok,bob\n");
+
+        var scenario = Load(Encoding.UTF8.GetBytes($$"""
+            { "Workload": { "Trace": "jobs.csv", "NoHeader": true, "FoldIds": true, "Where": {{where}},
+                            "EndColumn": 1, "ClassColumn": "2", "SizeColumn": "3", "SizeUnit": "ms", "KeyColumn": "5" } }
+            """));
+
+        Assert.Equal(
+            [new(0, "/a/{id}", 0.5) { Key = "ann" }, new TraceJob(2, "/a/{id}", 1.5) { Key = "bob" }],
+            ((Workloads.TraceWorkload)scenario.Workload).Trace);
+    }
+
+    [Fact]
+    public void A_wrong_way_to_read_the_trace_is_refused_with_its_place()
+    {
+        var error = Assert.Throws<ScenarioException>(() => Load("{ \"Workload\": { \"Trace\": \"jobs.csv\",\n\"SizeUnit\": \"kg\", \"Pattern\": \"(\" } }"u8.ToArray()));
+
+        Assert.Collection(
+            error.Errors,
+            fault => Assert.Contains("Workload:Pattern is '('; it must be a regular expression", fault),
+            fault => Assert.Contains("line 2, column 1: Workload:SizeUnit is 'kg'; it must be s, ms", fault));
+    }
+
+    [Fact]
+    public void Every_option_of_a_trace_is_a_key_that_reaches_the_reader()
+    {
+        var properties = typeof(TraceOptions).GetProperties().Where(property => property.Name != nameof(TraceOptions.KnownClasses)).ToList();
+        var given = new TraceOptions();
+        foreach (var setting in TraceSetting.All)
+        {
+            Assert.Contains(["a=(?<b>)", "true", "ms", "dmy", "UTC", "point", "utf-8"], text => setting.Apply(given, text) is null);
+        }
+
+        var filled = new TraceOptions();
+        filled.FillFrom(given);
+
+        Assert.Equal(properties.Select(property => property.Name).Order(), TraceSetting.All.Select(setting => setting.Key).Order());
+        Assert.All(properties, property => Assert.True(property.GetValue(filled) is not (null or false), property.Name));
+    }
+
     [Fact]
     public void Generated_classes_are_the_same_as_in_code()
     {

@@ -14,6 +14,7 @@ public class ReaderPropertyTests
     [
         "0", "1", "9", "00", "123", "99999999999999999999", ".", ",", ";", "\t", " ", "-", "+", ":", "/", "e", "E99", "ms", "s", "h", "d", "PT", "T", "Z", "PM", "Feb", "NaN",
         "\"", "'", "#", "{", "}", "[", "]", "\\", "\\ud800", "\n", "\r", "\0", "\u001b", "\u00a0", "\ufeff", "\ufffe", "é", "size", "null",
+        "|", "+", "--", "\n---\n", "#Fields: ", "?", "\"a\":", "[[", "/*",
     ];
 
     private static readonly string[] Files =
@@ -40,16 +41,15 @@ public class ReaderPropertyTests
     public void Any_size_or_timestamp_gives_a_value_or_a_clear_error(bool isArrival, string seeds)
     {
         var random = new Random(2);
-        var options = new TraceOptions[] { new(), new() { TimeZone = TimeZoneInfo.Utc, DateOrder = DateOrder.DayFirst } };
 
         AssertValueOrClearError(5000, () =>
         {
             string text = Damage(random.GetItems(seeds.Split('|'), 1)[0], random);
-            var builder = new TraceBuilder("jobs.csv", ',', options[random.Next(2)], new NoteList());
-            builder.StartRow(2);
-            builder.SetField(2, new TraceColumn(ColumnRole.Class, "class", null, true), "a");
-            builder.SetField(2, new TraceColumn(isArrival ? ColumnRole.Arrival : ColumnRole.Size, "value", random.Next(2) == 0 ? null : TraceUnit.Days, true), text);
-            return builder.Build(default);
+            var options = random.Next(2) == 0 ? new TraceOptions() : new TraceOptions { TimeZone = TimeZoneInfo.Utc, DateOrder = DateOrder.DayFirst };
+            options.ArrivalUnit = random.Next(2) == 0 ? null : TraceUnit.Days;
+            options.SizeUnit = options.ArrivalUnit;
+            string field = text.Replace("\"", "\"\"", StringComparison.Ordinal);
+            return Sample.Read(isArrival ? Sample.WithArrivals(field) : Sample.WithSizes(field), options);
         });
     }
 
@@ -68,6 +68,20 @@ public class ReaderPropertyTests
             }
 
             return Sample.Read(bytes);
+        });
+    }
+
+    [Theory]
+    [MemberData(nameof(LayoutPropertyTests.Layouts), MemberType = typeof(LayoutPropertyTests))]
+    public void Any_damaged_layout_gives_a_trace_or_a_clear_error(string layout)
+    {
+        var random = new Random(7);
+
+        // Compiling a pattern takes far longer than reading so small a file.
+        AssertValueOrClearError(layout == "pattern" ? 100 : 400, () =>
+        {
+            var (text, options, _) = LayoutPropertyTests.Make(layout, random, mostRows: 5);
+            return Sample.Read(Damage(text, random), options);
         });
     }
 

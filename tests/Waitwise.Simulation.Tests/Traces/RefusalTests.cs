@@ -6,13 +6,13 @@ public class RefusalTests
 {
     [Fact]
     public void A_message_gives_the_file_the_line_the_column_the_value_and_the_remedy() => Assert.Equal(
-        "jobs.csv, line 6, column 'Size', value '-1': A size cannot be negative. Correct it, or remove the row.",
+        "jobs.csv, line 6, column 'Size', value '-1': A size cannot be negative. Correct it, or leave the row out with --where COLUMN!=VALUE.",
         Sample.Refuse("A title\r\narrival,class,Size,note\r\n0,a,1,\"two\r\nlines\"\r\n\r\n1,a,-1\r\n").Message);
 
     [Theory]
     [InlineData("NaN", "not a size")]
     [InlineData("Infinity", "not a size")]
-    [InlineData("", "not a size")]
+    [InlineData("1-25:61:00", "not a size")]
     [InlineData("5 kg", "not a size")]
     [InlineData("1 2", "not a size")]
     [InlineData("1.2.3", "not a size")]
@@ -36,6 +36,8 @@ public class RefusalTests
     [InlineData("13/02/2025", "25/03/14", "year of two digits")]
     [InlineData("13/02/2025", "02/14/2025", "same order")]
     [InlineData("23:59:59", "00:00:01", "midnight")]
+    [InlineData("2025-03-30 01:59 CET", "2025-03-30 03:01 CEST", "--time-zone")]
+    [InlineData("0", "", "not a time of arrival")]
     public void A_bad_or_ambiguous_arrival_is_refused(string first, string value, string cause) =>
         AssertPlace(Sample.Refuse(Sample.WithArrivals(first, value)), 3, "arrival", value, cause);
 
@@ -54,10 +56,10 @@ public class RefusalTests
     [InlineData("PK\u0003\u0004", null, "workbook")]
     [InlineData("\u007fELF\u0002\u0001\u0001\0\0\0\0\0\0\0\0\0", null, "not a text file")]
     [InlineData("{\"arrival\":0,\"class\":\"a\",\"size\":1}\n{\"arrival\":1,\"cla", 2, "not valid JSON")]
-    [InlineData("{\"arrival\":0,\"class\":\"a\",\"size\":1}{\"arrival\":0}", 1, "not valid JSON")]
     [InlineData("{\"arrival\":0,\"job\":{\"class\":\"a\"},\"size\":1}", 1, "This line has 'arrival', 'job.class', 'size'")]
     [InlineData("{\"arrival\":0,\"class\":\"a\",\"size\":1,\"Size\":2}", 1, "Both")]
-    [InlineData("[\n{\"arrival\":0,\"class\":\"a\",\"size\":1}\n]", 1, "convert an array")]
+    [InlineData("[\n{\"arrival\":0,\"class\":\"a\",\"size\":1},\n{\"arr", 1, "of line 3")]
+    [InlineData("[]", null, "no rows")]
     public void A_bad_file_is_refused(string text, int? line, string cause)
     {
         var error = Sample.Refuse(text);

@@ -20,6 +20,18 @@ internal static class Sample
 
     public static TraceFormatException Refuse(string text, TraceOptions? options = null) => Assert.Throws<TraceFormatException>(() => Read(text, options));
 
+    /// <summary>Options as the tool's flags give them. A value runs to the next flag.</summary>
+    public static TraceOptions Flags(string flags)
+    {
+        var options = new TraceOptions();
+        foreach (string[] words in $" {flags}".Split(" --", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries).Select(flag => flag.Split(' ', 2)))
+        {
+            Assert.Null(TraceSetting.All.Single(setting => setting.Flag == "--" + words[0]).Apply(options, words is [_, var value] ? value : "true"));
+        }
+
+        return options;
+    }
+
     /// <summary>A trace of the given arrivals, each in quotation marks.</summary>
     public static string WithArrivals(params string[] arrivals) => Header + string.Concat(arrivals.Select(arrival => $"\"{arrival}\",a,1\n"));
 

@@ -20,6 +20,13 @@ public class ValueTests
     [InlineData("3/12/2025 10:00", "3/13/2025 10:00", 86_400)]
     [InlineData("01.03.2025 10:00", "02.03.2025 10:00", 86_400)]
     [InlineData("03/03/2025 10:00", "03/03/2025 10:01", 60)]
+    [InlineData("Fri Mar 14 09:26:53 2025", "Sat Mar 15 09:26:54.5 2025", 86_401.5)]
+    [InlineData("Fri Mar 14 09:26:53 UTC 2025", "Fri Mar 14 2025 10:26:55 GMT+0100 (Central European Standard Time)", 2)]
+    [InlineData("Dec 31 23:59:59", "Jan  1 00:00:01", 2)]
+    [InlineData("2025-03-14 09:26:53.5 CET", "2025-03-14 09:26:54 CET", 0.5)]
+    [InlineData("2025-03-14T10:26:53+01:00[Europe/Paris]", "2025-03-14 09:26:54.25 +0000 UTC m=+0.5", 1.25)]
+    [InlineData("Mar 14, 2025 @ 09:26:53.500", "Mar 14, 2025 @ 09:26:54.000", 0.5)]
+    [InlineData("/Date(1741944413000)/", "/Date(1741944414500+0100)/", 1.5)]
     public void Arrivals_are_read_to_the_nanosecond(string first, string second, double gap) =>
         Assert.Equal([0, gap], Sample.Read(Sample.WithArrivals(first, second)).Select(job => job.Arrival));
 
@@ -40,6 +47,10 @@ public class ValueTests
     [InlineData("0 days 00:00:00.250000", 0.25)]
     [InlineData("1 day, 0:00:01", 86_401)]
     [InlineData("P1DT0H1M0.25S", 86_460.25)]
+    [InlineData("3-13:20:31", 307_231)]
+    [InlineData("36:00:01.5", 129_601.5)]
+    [InlineData("05:12.345", 312.345)]
+    [InlineData("2 03:00:00", 183_600)]
     public void Sizes_may_have_units(string text, double seconds) => Assert.Equal(seconds, Sample.Read(Sample.WithSizes(text))[0].Size);
 
     [Theory]
@@ -96,6 +107,6 @@ public class ValueTests
 
         Assert.Contains("--arrival-unit", Sample.Refuse(text).Message);
         Assert.Equal(1350, Sample.Read(text, new TraceOptions { ArrivalUnit = TraceUnit.Days })[1].Arrival);
-        Assert.Contains("spreadsheet", Assert.Single(Sample.Read(Sample.WithArrivals("45730", "45790")).Notes));
+        Assert.Contains("spreadsheet", Sample.Read(Sample.WithArrivals("45730", "45790")).Notes[0]);
     }
 }

@@ -1,18 +1,22 @@
-using System.Globalization;
+using System.Buffers;
+using static System.FormattableString;
 
 namespace Waitwise.Simulation;
 
 /// <summary>A file's text in whole lines of limited length, each ended by a line feed whatever the file used.</summary>
-internal sealed class TraceText(TextReader source, string file, CancellationToken cancellationToken) : TextReader
+internal sealed class TraceText(TextReader reader, TraceSource source, CancellationToken cancellationToken) : TextReader
 {
+    private static readonly SearchValues<char> Blank = SearchValues.Create("\n \t,;|\"\0");
+
     // Whole lines lie from _start to _ready, and the beginning of the next from there to _end.
     private char[] _buffer = new char[16_384];
     private int _start;
     private int _ready;
     private int _end;
     private bool _followsReturn;
+    private long _blankLines;
 
-    public string File => file;
+    public TraceSource Source => source;
 
     /// <summary>How many lines have been handed out.</summary>
     public long Lines { get; private set; }
@@ -29,6 +33,24 @@ internal sealed class TraceText(TextReader source, string file, CancellationToke
         line = _buffer.AsSpan(_start.._ready);
         line = hasLine ? line[..line.IndexOf('\n')] : [];
         return hasLine;
+    }
+
+    /// <summary>Shows the next line, or as much of it as a line may have. JSON is not bound to lines.</summary>
+    public ReadOnlySpan<char> PeekStart()
+    {
+        _ = Fill(enough: TraceLimits.LineLength);
+        var text = _buffer.AsSpan(_start.._end);
+        return text.IndexOf('\n') is >= 0 and int end ? text[..end] : text;
+    }
+
+    /// <summary>Hands out the text that is at hand, in whole lines or not, without counting them. It is empty only at the end.</summary>
+    public ReadOnlySpan<char> TakePiece()
+    {
+        _ = Fill(enough: 1);
+        var piece = _buffer.AsSpan(_start.._end);
+        _start = _end;
+        _ready = _end;
+        return piece;
     }
 
     public void SkipLine()
@@ -49,15 +71,14 @@ internal sealed class TraceText(TextReader source, string file, CancellationToke
         return count;
     }
 
-    public TraceFormatException Error(long? line, string problem, string? column = null, string? value = null) => new(file, line, column, value, problem);
-
-    private bool Fill()
+    /// <param name="enough">How much of a line will do, if its end has not come yet.</param>
+    private bool Fill(int enough = int.MaxValue)
     {
-        while (_start == _ready)
+        while (_start == _ready && _end - _start < enough)
         {
             cancellationToken.ThrowIfCancellationRequested();
             MakeRoom();
-            int count = source.Read(_buffer.AsSpan(_end));
+            int count = reader.Read(_buffer.AsSpan(_end));
             if (count == 0)
             {
                 return FinishLastLine();
@@ -66,6 +87,7 @@ internal sealed class TraceText(TextReader source, string file, CancellationToke
             var added = _buffer.AsSpan(_end, UnifyLineEnds(_buffer.AsSpan(_end, count)));
             _ready = added.LastIndexOf('\n') is >= 0 and int last ? _end + last + 1 : 0;
             _end += added.Length;
+            LimitBlanks(added);
         }
 
         return true;
@@ -74,15 +96,33 @@ internal sealed class TraceText(TextReader source, string file, CancellationToke
     private void MakeRoom()
     {
         _buffer.AsSpan(_start.._end).CopyTo(_buffer);
-        (_start, _ready, _end) = (0, 0, _end - _start);
+        _end -= _start;
+        _start = 0;
+        _ready = 0;
         if (_end > TraceLimits.LineLength)
         {
-            throw Error(Lines + 1, string.Create(CultureInfo.InvariantCulture, $"A line may have at most {TraceLimits.LineLength:N0} characters. Put each job on a line of its own."));
+            throw source.Error(Lines + 1, Invariant($"A line may have at most {TraceLimits.LineLength:N0} characters. Put each job on a line of its own."));
         }
 
         if (_end == _buffer.Length)
         {
             Array.Resize(ref _buffer, Math.Min(2 * _buffer.Length, TraceLimits.LineLength + 1));
+        }
+    }
+
+    // Blank lines pack a thousandfold, and no other limit counts them. Only whole blocks of them matter, so rows pay for no more than one look.
+    private void LimitBlanks(ReadOnlySpan<char> block)
+    {
+        const int CharactersPerLine = 64;
+        if (block.ContainsAnyExcept(Blank))
+        {
+            return;
+        }
+
+        _blankLines += Math.Max(block.Count('\n'), block.Length / CharactersPerLine);
+        if (_blankLines > source.Options.MostBlankLines)
+        {
+            throw source.Error(null, Invariant($"The file has more than {source.Options.MostBlankLines:N0} blank lines. Remove them."));
         }
     }
 

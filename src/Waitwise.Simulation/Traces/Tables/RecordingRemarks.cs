@@ -1,5 +1,6 @@
 using System.Globalization;
 using Waitwise.Recording;
+using static System.FormattableString;
 
 namespace Waitwise.Simulation;
 
@@ -15,7 +16,7 @@ internal sealed class RecordingRemarks
     private RecordingRemarks(TraceText text) => _text = text;
 
     /// <returns>Null unless the line is the recorder's signature.</returns>
-    public static RecordingRemarks? Recognise(ReadOnlySpan<char> line, TraceText text)
+    public static RecordingRemarks? Recognise(ReadOnlySpan<char> line, long number, TraceText text)
     {
         // A spreadsheet that saves the file again pads this line with separators, and may quote it.
         if (ValueOf(TraceFormat.Signature, line.Trim("\",;\t ")) is not { } version)
@@ -24,9 +25,10 @@ internal sealed class RecordingRemarks
         }
 
         text.SkipsUnfinishedLine = true;
+        text.Source.IsRecording = true;
         return version == TraceFormat.Version
             ? new RecordingRemarks(text)
-            : throw text.Error(text.Lines + 1, $"This version of Waitwise reads recordings of version {TraceFormat.Version}. Update it.", value: line.ToString());
+            : throw text.Source.Error(number, $"This version of Waitwise reads recordings of version {TraceFormat.Version}. Update it.", value: line.ToString());
     }
 
     /// <summary>Remarks that this version does not know are skipped, so that more can be added.</summary>
@@ -39,7 +41,7 @@ internal sealed class RecordingRemarks
 
         if (field.StartsWith(TraceFormat.Signature))
         {
-            throw _text.Error(line, "A second recording starts here, and each counts time from its own start. Read them one at a time.");
+            throw _text.Source.Error(line, "A second recording starts here, and each counts time from its own start. Read them one at a time.");
         }
 
         _dropped = ValueOf(TraceFormat.Dropped, field) ?? _dropped;
@@ -49,16 +51,25 @@ internal sealed class RecordingRemarks
         return true;
     }
 
-    public void Summarise(NoteList notes)
+    public void NoteUnreadKeys(string[] columns)
     {
+        if (_text.Source.Options.KeyColumn is null && columns.Contains("key"))
+        {
+            _text.Source.Notes.Add("The recording holds keys, which were not read. To use them, give --key-column key (TraceOptions.KeyColumn).");
+        }
+    }
+
+    public void Summarise()
+    {
+        var notes = _text.Source.Notes;
         if (_dropped > 0)
         {
-            notes.Add(string.Create(CultureInfo.InvariantCulture, $"Rows that the recorder dropped because the disk did not keep up: {_dropped:N0}. The real load was higher than this trace's."));
+            notes.Add(Invariant($"Rows that the recorder dropped because the disk did not keep up: {_dropped:N0}. The real load was higher than this trace's."));
         }
 
         if (_rejected > 0)
         {
-            notes.Add(string.Create(CultureInfo.InvariantCulture, $"Jobs that the dispatcher rejected, which have no row: {_rejected:N0}. The demand was higher than this trace's."));
+            notes.Add(Invariant($"Jobs that the dispatcher rejected, which have no row: {_rejected:N0}. The demand was higher than this trace's."));
         }
 
         if (_isFull)
@@ -73,7 +84,7 @@ internal sealed class RecordingRemarks
 
         if (_text.HasSkippedLine)
         {
-            notes.Add(string.Create(CultureInfo.InvariantCulture, $"Line {_text.Lines + 1} is unfinished, and was left out."));
+            notes.Add(Invariant($"Line {_text.Lines + 1} is unfinished, and was left out."));
         }
     }
 

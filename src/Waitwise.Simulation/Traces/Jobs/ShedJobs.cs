@@ -1,4 +1,3 @@
-using System.Globalization;
 using Waitwise.Configuration;
 
 namespace Waitwise.Simulation;
@@ -9,7 +8,7 @@ internal static class ShedJobs
     public const double UnknownSize = double.NaN;
 
     /// <summary>Each takes in turn the size of a job of its class that ran, which keeps the spread that a mean would lose.</summary>
-    public static void GiveSizes(JobRows rows, IReadOnlyList<string> classNames, string file, NoteList notes)
+    public static void GiveSizes(JobRows rows, IReadOnlyList<string> classNames, TraceSource source)
     {
         int[] shed = new int[classNames.Count];
         for (int i = 0; i < rows.Count; i++)
@@ -22,10 +21,10 @@ internal static class ShedJobs
             if (shed[jobClass] > 0)
             {
                 string name = Spelling.Quote(classNames[jobClass]);
-                notes.Add(string.Create(CultureInfo.InvariantCulture, $"Jobs of class {name} that never ran: {shed[jobClass]:N0}. Each was given the size of one that did."));
+                source.Notes.Add(FormattableString.Invariant($"Jobs of class {name} that never ran: {shed[jobClass]:N0}. Each was given the size of one that did."));
                 if (!TryGiveSizes(rows, jobClass))
                 {
-                    throw new TraceFormatException(file, null, "size", null, $"No job of class {name} ran, so its sizes are unknown. Fill in an estimate for at least one of its rows, or remove them.");
+                    throw source.Error(null, $"No job of class {name} ran, so its sizes are unknown. Fill in an estimate for one of its rows, or remove them.", "size");
                 }
             }
         }

@@ -1,13 +1,13 @@
 using System.Text;
 using Waitwise.Configuration;
-using Waitwise.Recording;
 
 namespace Waitwise.Simulation;
 
 /// <summary>Numbers a trace's classes. Spellings that differ in letter case, or in how accents are stored, are one class.</summary>
 internal sealed class ClassTable
 {
-    public const string LooseAccents = "Its accents are stored apart from their letters, so it differs from the same name as it is usually typed. Save the file in Unicode form NFC.";
+    public const string LooseAccents = "Its accents are stored apart from their letters, so it differs from the same name as it is usually typed. "
+        + "Save the file in Unicode form NFC.";
 
     private readonly Dictionary<string, byte> _indexes = new(StringComparer.OrdinalIgnoreCase);
     private readonly Dictionary<string, byte>.AlternateLookup<ReadOnlySpan<char>> _lookup;
@@ -23,9 +23,6 @@ internal sealed class ClassTable
     public IReadOnlyList<string> Names => _names;
 
     public byte IndexOf(ReadOnlySpan<char> name) => _lookup.TryGetValue(name, out byte index) ? index : Add(name.ToString());
-
-    /// <summary>As <see cref="IndexOf"/>, for a field that <see cref="CsvText.Escape"/> may have written.</summary>
-    public byte IndexOfField(ReadOnlySpan<char> field) => IndexOf(CsvText.Unmark(field));
 
     /// <summary>True only where the runtime has no Unicode tables to compose them with, as under invariant globalization.</summary>
     public static bool HasLooseAccents(string name) => Compose(name).AsSpan().ContainsAnyInRange('\u0300', '\u036f');
@@ -45,7 +42,8 @@ internal sealed class ClassTable
 
         if (_names.Count == Limits.Classes)
         {
-            throw new BadValueException($"This is one class more than the limit of {Limits.Classes}. Group the jobs into fewer, or name another column with --class-column (TraceOptions.ClassColumn).");
+            throw new BadValueException($"This is one class more than the limit of {Limits.Classes}. If the names hold ids, give --fold-ids (TraceOptions.FoldIds). "
+                + "Otherwise keep fewer with --where, or name another column with --class-column (TraceOptions.ClassColumn).");
         }
 
         _names.Add(_known is null ? name : FindKnown(name, _known));
@@ -61,13 +59,24 @@ internal sealed class ClassTable
 
         if (name.Length is 0 or > Limits.NameLength || name.Any(Spelling.IsUnprintable))
         {
-            throw new BadValueException($"A class name must be 1 to {Limits.NameLength} printable characters. Correct it, or remove the row.");
+            throw new BadValueException($"A class name must be 1 to {Limits.NameLength} printable characters. "
+                + (name.Contains('?', StringComparison.Ordinal) ? "Drop its query string with --fold-ids (TraceOptions.FoldIds)." : "Correct it, or remove the row."));
         }
     }
 
-    private static string FindKnown(string name, IReadOnlyCollection<string> known) =>
-        known.FirstOrDefault(candidate => Compose(candidate).Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new BadValueException(
-            $"{Spelling.UnknownClass(name, known)} Add it to the configuration or correct the row."
-            + (HasLooseAccents(name) ? $" {LooseAccents}" : Ascii.IsValid(name) ? "" : " If its letters look wrong, give the file's encoding with --encoding (TraceOptions.Encoding)."));
+    private static string FindKnown(string name, IReadOnlyCollection<string> known)
+    {
+        if (known.FirstOrDefault(candidate => Compose(candidate).Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found)
+        {
+            return found;
+        }
+
+        string advice = name switch
+        {
+            _ when HasLooseAccents(name) => $" {LooseAccents}",
+            _ when !Ascii.IsValid(name) => " If its letters look wrong, give the file's encoding with --encoding (TraceOptions.Encoding).",
+            _ => "",
+        };
+        throw new BadValueException($"{Spelling.UnknownClass(name, known)} Add it to the configuration or correct the row.{advice}");
+    }
 }

@@ -4,7 +4,7 @@ using Waitwise.Configuration;
 
 namespace Waitwise.Simulation;
 
-/// <summary>Reads durations as logs write them: <c>250ms</c>, <c>1,5 s</c>, <c>1m30s</c>, <c>PT0.25S</c>, <c>00:00:00.250</c>, <c>0 days 00:00:00.250</c>.</summary>
+/// <summary>Reads durations as logs write them: <c>250ms</c>, <c>1,5 s</c>, <c>1m30s</c>, <c>PT0.25S</c>, <c>00:00:00.250</c>, <c>3-13:20:31</c>.</summary>
 internal static partial class DurationReader
 {
     private const int LongestDuration = 80;
@@ -18,7 +18,7 @@ internal static partial class DurationReader
             return false;
         }
 
-        // Python, pandas and SQL put whole days first.
+        // Python, pandas, SQL and Slurm put whole days first.
         if (LeadingDays().EnumerateMatches(text) is var matches && matches.MoveNext())
         {
             var days = text[..matches.Current.Length].TrimStart('P');
@@ -54,7 +54,7 @@ internal static partial class DurationReader
         return true;
     }
 
-    [GeneratedRegex("^(?:[0-9]{1,9} days?,? |P[0-9]{1,9}DT)(?=[0-9])")]
+    [GeneratedRegex("^(?:[0-9]{1,9} days?,? (?=[0-9])|P[0-9]{1,9}DT(?=[0-9])|[0-9]{1,9}[- ](?=[0-9]{2}:[0-9]{2}:))")]
     private static partial Regex LeadingDays();
 
     // No unit holds an "e" at its start, so that letter is an exponent's.
@@ -68,10 +68,14 @@ internal static partial class DurationReader
         return at;
     }
 
+    private static int? Sixtieths(ReadOnlySpan<char> digits) =>
+        digits is [>= '0' and <= '5', >= '0' and <= '9'] ? ((digits[0] - '0') * 10) + (digits[1] - '0') : null;
+
     private static bool TryReadClock(ReadOnlySpan<char> text, out decimal? seconds)
     {
         seconds = null;
         decimal fraction = 0;
+        bool hasFraction = false;
         int mark = text.LastIndexOfAny('.', ',');
         if (mark > text.LastIndexOf(':'))
         {
@@ -84,6 +88,21 @@ internal static partial class DurationReader
             }
 
             text = text[..mark];
+            hasFraction = true;
+        }
+
+        // SQL counts hours beyond 24. Two parts are minutes and seconds only if a fraction shows it.
+        int colon = text.IndexOf(':');
+        if (int.TryParse(text[..colon], NumberStyles.None, CultureInfo.InvariantCulture, out int lead))
+        {
+            int? count = text[colon..] switch
+            {
+                [':', _, _, ':', _, _] rest => (Sixtieths(rest[1..3]) * 60) + Sixtieths(rest[4..]),
+                [':', _, _] rest when hasFraction => Sixtieths(rest[1..]),
+                _ => null,
+            };
+            seconds = (lead * (text.Length - colon > 3 ? 3600m : 60m)) + count + fraction;
+            return count is not null;
         }
 
         if (!Duration.TryParse(text, out var whole))

@@ -13,7 +13,7 @@ internal sealed class NumberReader(char? mark)
 
     private static readonly SearchValues<char> GroupMarks = SearchValues.Create(".,' \u00a0\u202f\u2019");
 
-    public char? Mark { get; private set; } = mark;
+    public char? Mark { get; set; } = mark;
 
     /// <summary>Set once no later row can help: gives the decimal mark to assume for a number that holds the given mark, if there is one.</summary>
     public Func<char, char?>? LastResort { get; set; }

@@ -11,9 +11,9 @@ internal static class TraceUnits
         new (TraceUnit Unit, string Words)[]
         {
             (TraceUnit.Seconds, "s sec secs second seconds"),
-            (TraceUnit.Milliseconds, "ms msec msecs millis millisecond milliseconds"),
-            (TraceUnit.Microseconds, "us \u00b5s \u03bcs usec usecs micros microsecond microseconds"),
-            (TraceUnit.Nanoseconds, "ns nsec nsecs nanos nanosecond nanoseconds"),
+            (TraceUnit.Milliseconds, "ms msec msecs milli millis millisecond milliseconds"),
+            (TraceUnit.Microseconds, "us \u00b5s \u03bcs usec usecs micro micros microsecond microseconds"),
+            (TraceUnit.Nanoseconds, "ns nsec nsecs nano nanos nanosecond nanoseconds"),
             (TraceUnit.Ticks, "ticks"),
             (TraceUnit.Minutes, "m min mins minute minutes"),
             (TraceUnit.Hours, "h hr hrs hour hours"),

@@ -21,10 +21,17 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
     /// <summary>Whether points part the date, as in the countries that put the day first.</summary>
     public bool IsDotted { get; private init; }
 
+    /// <summary>Whether the year was left out, as syslog does.</summary>
+    public bool HasNoYear { get; private init; }
+
+    /// <summary>The letters of an abbreviation such as CET, packed into a number, or 0. Several zones share each, so it gives no offset.</summary>
+    public long Abbreviation { get; private init; }
+
     public static bool TryParse(ReadOnlySpan<char> text, out Timestamp timestamp)
     {
         timestamp = default;
         text = text is ['[', .. var inner, ']'] ? inner : text;
+        text = WithoutRemark(text);
         if (TakeWord(ref text, Weekdays) >= 0)
         {
             text = text.TrimStart(", ");
@@ -40,14 +47,22 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
             return true;
         }
 
-        text = text.TrimStart("Tt:_, ");
-        if (TakeTime(ref text) is not { } time || !TakeOffset(ref text, out int? offset) || !text.IsEmpty)
+        text = text.TrimStart("Tt:_, @");
+        if (TakeTime(ref text) is not { } time || !TakeOffset(ref text, out int? offset))
         {
             return false;
         }
 
-        timestamp = timestamp with { TimeOfDay = time, Offset = offset };
-        return true;
+        timestamp = timestamp with { TimeOfDay = time, Offset = offset, Abbreviation = offset is null ? TakeAbbreviation(ref text) : 0 };
+        text = text.TrimStart();
+
+        // C's ctime puts the year last.
+        if (timestamp.HasNoYear && text.Length == 4 && TakeNumber(ref text, 4) is (int year, 4))
+        {
+            timestamp = timestamp with { Year = year, HasNoYear = false };
+        }
+
+        return text.IsEmpty;
     }
 
     /// <summary>The date, if there is one when the parts are in this order.</summary>
@@ -58,6 +73,36 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
         return month is >= 1 and <= 12 && day >= 1 && day <= DateTime.DaysInMonth(year, month) ? new DateOnly(year, month, day) : null;
     }
 
+    // After the offset, Java adds the zone in brackets, JavaScript its name in parentheses, and Go a reading of another clock.
+    private static ReadOnlySpan<char> WithoutRemark(ReadOnlySpan<char> text)
+    {
+        int start = text switch
+        {
+            [.., ']'] => text.IndexOf('['),
+            [.., ')'] => text.IndexOf(" ("),
+            _ => text.IndexOf(" m="),
+        };
+        return start > 0 ? text[..start] : text;
+    }
+
+    private static long TakeAbbreviation(ref ReadOnlySpan<char> text)
+    {
+        int length = text.IndexOfAnyExceptInRange('A', 'Z') is >= 0 and int end ? end : text.Length;
+        if (length is < 3 or > 5)
+        {
+            return 0;
+        }
+
+        long packed = 0;
+        foreach (char letter in text[..length])
+        {
+            packed = (packed << 8) + letter;
+        }
+
+        text = text[length..];
+        return packed;
+    }
+
     private static bool TakeDate(ref ReadOnlySpan<char> text, ref Timestamp date)
     {
         var first = TakeDatePart(ref text);
@@ -65,6 +110,12 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
         text = text.TrimStart("-/. ");
         var second = TakeDatePart(ref text);
         text = text.TrimStart("-/., ");
+        if (first.Digits == 0 && second.Digits is 1 or 2 && text is [_, _, ':', ..])
+        {
+            date = new Timestamp(0, first.Value, second.Value, DateOrder.MonthFirst, 0, null) { HasNoYear = true };
+            return true;
+        }
+
         var third = TakeDatePart(ref text);
         (int Year, int First, int Second, DateOrder? Order)? parts = (first.Digits, second.Digits, third.Digits) switch
         {
