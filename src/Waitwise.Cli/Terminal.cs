@@ -56,7 +56,8 @@ internal sealed class Terminal(TextWriter output, TextWriter error, bool outputI
             {
                 if (Math.Floor(share * 100) > task.Value)
                 {
-                    (task.IsIndeterminate, task.Value) = (false, Math.Floor(share * 100));
+                    task.IsIndeterminate = false;
+                    task.Value = Math.Floor(share * 100);
                 }
             });
         });

@@ -1,3 +1,5 @@
+using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
 using Waitwise.Cli.Input;
 using Waitwise.Cli.Output;
 using Waitwise.Simulation;
@@ -52,6 +54,57 @@ public sealed class PlanTests : IDisposable
         Assert.Equal(exitCode, plan.ExitCode);
         Assert.InRange(run.Number("classes.a.meanWait"), 0, run.Number("classes.a.targetWait"));
         Assert.True((bool)run["meetsTargets"]!);
+    }
+
+    [Theory]
+    [InlineData("Mail::SendJob", "report:build")]
+    [InlineData("a", "a:TargetWait", "a_TargetWait", "_A_targetwait")]
+    [InlineData(":", "::", "_")]
+    [InlineData("0", "1")]
+    [InlineData("Name", "null", "{}", "back\\slash", "\"quoted\"", "// no comment", "$schema", "<é😀>")]
+    public async Task The_printed_configuration_loads_in_the_tool_and_in_a_host_whatever_the_classes_are_called(params string[] names)
+    {
+        _tool.Write("names.csv", "arrival,class,size\n" + string.Concat(names.Select(name => $"0,\"{name.Replace("\"", "\"\"")}\",1\n")));
+        _tool.Write("appsettings.json", (await _tool.RunAsync("plan ./names.csv --print-config")).Output);
+
+        var run = await _tool.RunAsync("simulate ./names.csv --config ./appsettings.json --json");
+        var section = new ConfigurationBuilder().AddJsonFile(_tool.PathOf("appsettings.json")).Build().GetSection("Waitwise");
+        var services = new ServiceCollection();
+        services.AddWaitwise(section);
+        await using var provider = services.BuildServiceProvider();
+        var classes = provider.GetRequiredService<IJobDispatcher>().GetSnapshot().Classes;
+
+        Assert.Equal((0, true), (run.ExitCode, (bool)run["meetsTargets"]!));
+        Assert.Equal(names.Order(StringComparer.Ordinal), classes.Where(c => c.TargetWait is not null).Select(c => c.Name));
+    }
+
+    [Theory]
+    [InlineData("plan", 1, 0.0016, true, true)]
+    [InlineData("plan", 20, 1.5, true, false)]
+    [InlineData("plan", 200, 0.1, false, true)]
+    [InlineData("plan", 200, 1.5, false, false)]
+    [InlineData("plan --target a=p99:9s", 200, 1.5, true, false)]
+    [InlineData("compare", 1, 0.0016, true, true)]
+    [InlineData("compare", 200, 1.5, false, false)]
+    public async Task Too_few_jobs_and_a_queue_that_never_forms_are_said_in_every_form(string command, int jobs, double size, bool isFew, bool isEmpty)
+    {
+        // Pairs of jobs, a second apart, every ten seconds.
+        _tool.Write("log.csv", "arrival,class,size\n" + string.Concat(Enumerable.Range(0, jobs).Select(i => FormattableString.Invariant($"{(i / 2 * 10) + (i % 2)},a,{size}\n"))));
+
+        var table = await _tool.RunAsync($"{command} ./log.csv --report ./report.html");
+        var json = await _tool.RunAsync($"{command} ./log.csv --json");
+
+        Assert.All(
+            [table.Output, _tool.Read("report.html"), json.Error, json["cautions"]!.ToJsonString()],
+            text => Assert.Equal((isFew, isEmpty), (text.Contains("Too few jobs"), text.Contains("No queue forms"))));
+    }
+
+    [Fact]
+    public async Task Where_no_job_waited_the_suggestion_allows_for_one_job_ahead()
+    {
+        _tool.Write("one.csv", "arrival,class,size\n0,a,0.0016\n");
+
+        Assert.Equal(0.0016, (await _tool.RunAsync("plan ./one.csv --json")).Number("classes.a.suggestedTarget"));
     }
 
     [Fact]

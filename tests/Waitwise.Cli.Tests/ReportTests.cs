@@ -37,6 +37,55 @@ public sealed class ReportTests : IDisposable
     }
 
     [Fact]
+    public async Task A_percentile_is_plotted_as_the_share_of_late_jobs_against_the_share_allowed()
+    {
+        await _tool.RunAsync("simulate ./pairs.csv --policy Fifo --target b=p75:500ms --report ./report.html");
+
+        // Every job of b is late, and a quarter may be.
+        var figures = ReadBody().Descendants("figure").Where(f => f.Element("figcaption")!.Value == "b").ToList();
+        Assert.Equal(300, (double)figures[0].Descendants("rect").Single().Attribute("width")!);
+        Assert.StartsWith("M191 ", figures[0].Descendants("path").Single().Attribute("d")!.Value);
+        Assert.Contains("Jobs later than 500ms", figures[1].Value);
+    }
+
+    [Fact]
+    public async Task A_policy_has_one_colour_in_every_report_and_Adaptive_is_drawn_last()
+    {
+        HashSet<(string Policy, string Colour)> seen = [];
+        foreach (string command in (string[])["compare", "plan", "simulate --policy Fifo", "simulate --policy Weighted"])
+        {
+            await _tool.RunAsync($"{command} ./pairs.csv --target a=2s --target b=3s --level eco=0.5:1 --level full=1:4 --report ./report.html");
+            var body = ReadBody();
+            seen.UnionWith(body.Descendants("rect").Select(bar => (((XElement)bar.PreviousNode!).Value, ColourOf(bar))));
+            seen.UnionWith(body.Descendants("i").Where(mark => Enum.TryParse<PolicyKind>(mark.Parent!.Value, out _)).Select(mark => (mark.Parent!.Value, ColourOf(mark))));
+            foreach (var plot in body.Descendants("figure").Where(figure => figure.Descendants("li").Any(entry => entry.Value == "Adaptive")))
+            {
+                Assert.Contains(("Adaptive", ColourOf(plot.Element("svg")!.Elements().Last())), seen);
+            }
+        }
+
+        Assert.Equal((7, 7, 7), (seen.Count, seen.DistinctBy(pair => pair.Policy).Count(), seen.DistinctBy(pair => pair.Colour).Count()));
+
+        static string ColourOf(XElement element) => element.Attribute("class")!.Value.Split(' ')[0];
+    }
+
+    [Theory]
+    [InlineData("simulate")]
+    [InlineData("plan")]
+    [InlineData("compare")]
+    public async Task The_report_has_every_note_of_the_reader(string command)
+    {
+        // Sizes with no unit, and times that look rounded to the minute.
+        _tool.Write("bare.csv", "arrival,class,duration\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"{i / 10 * 60},a,1\n")));
+
+        var run = await _tool.RunAsync($"{command} ./bare.csv --report ./report.html");
+
+        string[] notes = [.. run.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Trim()["note: ".Length..])];
+        Assert.NotEmpty(notes);
+        Assert.Subset(ReadBody().Element("ul")!.Elements().Select(note => note.Value).ToHashSet(), notes.ToHashSet());
+    }
+
+    [Fact]
     public void The_timeline_keeps_every_wait_as_its_periods_merge()
     {
         var options = new WaitwiseOptions();

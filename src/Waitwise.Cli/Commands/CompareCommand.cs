@@ -12,7 +12,12 @@ internal sealed class CompareCommand : Command
     private const int DefaultSeeds = 5;
     private const int MostSeeds = 1000;
 
-    private readonly Option<string> _seeds = new("--seeds") { HelpName = "N", Description = $"How many seeds to run a generated workload with. The default is {DefaultSeeds}." };
+    private readonly Option<string> _seeds = new("--seeds")
+    {
+        HelpName = "N",
+        Description = $"How many seeds to run a generated workload with. The default is {DefaultSeeds}.",
+    };
+
     private readonly InputOptions _input;
     private readonly OutputOptions _output;
     private readonly Terminal _terminal;

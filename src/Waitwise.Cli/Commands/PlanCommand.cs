@@ -8,7 +8,11 @@ namespace Waitwise.Cli.Commands;
 
 internal sealed class PlanCommand : Command
 {
-    private readonly Option<bool> _printConfig = new("--print-config") { Description = "Print only a Waitwise section with targets that can be met, ready to paste." };
+    private readonly Option<bool> _printConfig = new("--print-config")
+    {
+        Description = "Print only a Waitwise section with targets that can be met, ready to paste.",
+    };
+
     private readonly InputOptions _input;
     private readonly OutputOptions _output;
     private readonly Terminal _terminal;
@@ -39,11 +43,13 @@ internal sealed class PlanCommand : Command
         }
         else
         {
+            summary.NoteCautions(_terminal);
             PrintConfiguration(input, plan);
         }
 
         var plotted = plan.HasTargets ? input.Settings : input.Settings.WithTargets(plan.Classes.Select(c => c.SuggestedTarget));
-        _output.WriteReport(report, summary, () => new ReportPlots(plotted.ServingEveryJob(), [PolicyKind.Adaptive, PolicyKind.Fifo], input.Workload, cancellationToken));
+        PolicyKind[] policies = [PolicyKind.Adaptive, PolicyKind.Fifo];
+        _output.WriteReport(report, summary, () => new ReportPlots(plotted.ServingEveryJob(), policies, input.Workload, cancellationToken));
         return plan.IsFeasible ? ExitCode.Success : ExitCode.Infeasible;
     }
 

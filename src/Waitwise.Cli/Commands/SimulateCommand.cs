@@ -3,6 +3,7 @@ using Waitwise.Cli.Input;
 using Waitwise.Cli.Output;
 using Waitwise.Cli.Reports;
 using Waitwise.Simulation;
+using Waitwise.Simulation.Planning;
 
 namespace Waitwise.Cli.Commands;
 
@@ -44,14 +45,16 @@ internal sealed class SimulateCommand : Command
         using var jobsFile = parsed.GetValue(_jobsOut) is { } path ? OutputFile.Create(_jobsOut.Name, path, input, JobLog.EncodingFor(input)) : null;
         using var report = _output.OpenReport(parsed, input);
         var simulation = new SimulationOptions { OnJob = jobsFile is null ? null : new JobLog(jobsFile.Writer, input).Write };
+        var traffic = input.Workload.HasKeys ? new TrafficProfile(input.Settings, input.Workload, cancellationToken) : null;
+        var keys = OtherKeys.Watch(simulation, input.Settings, traffic);
         var result = _terminal.WithProgress($"Simulating {input.Title}", show =>
         {
             simulation.Progress = new ShareDone(input.Workload.Jobs, show);
             return Simulator.Run(input.Settings, input.Workload, simulation, cancellationToken);
         });
         jobsFile?.Commit();
-        var summary = RunSummary.Describe(input, result);
-        _output.Print(parsed, summary, RunSummary.ToJson(result));
+        var summary = RunSummary.Describe(input, result, keys);
+        _output.Print(parsed, summary, RunSummary.ToJson(result, keys));
         _output.WriteReport(report, summary, () => new ReportPlots(input.Settings, [input.Settings.Policy], input.Workload, cancellationToken));
     }
 }

@@ -29,11 +29,13 @@ internal sealed class OutputFile : IDisposable
             return null;
         }
 
-        string? problem =
-            string.IsNullOrWhiteSpace(path) || Directory.Exists(path) ? "the path of a file"
-            : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "in a folder that exists"
-            : input.Sources.Any(source => string.Equals(Resolve(source), Resolve(path), StringComparison.OrdinalIgnoreCase)) ? "another file than the input"
-            : null;
+        string? problem = path switch
+        {
+            _ when string.IsNullOrWhiteSpace(path) || Directory.Exists(path) => "the path of a file",
+            _ when !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) => "in a folder that exists",
+            _ when input.Sources.Select(Resolve).Contains(Resolve(path), StringComparer.OrdinalIgnoreCase) => "another file than the input",
+            _ => null,
+        };
         if (problem is not null)
         {
             throw FlagValues.Wrong(flag, path, problem);
@@ -73,5 +75,6 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    private static string Resolve(string path) => (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
+    private static string Resolve(string path) =>
+        (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
 }

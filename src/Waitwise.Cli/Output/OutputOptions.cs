@@ -32,6 +32,8 @@ internal sealed class OutputOptions
     {
         if (WantsJson(parsed))
         {
+            summary.NoteCautions(_terminal);
+            json["cautions"] = new JsonArray([.. summary.Cautions.Select(caution => JsonValue.Create(caution))]);
             JsonLine.Write(_terminal, json);
         }
         else

@@ -11,11 +11,19 @@ internal static class PlanSummary
 
     public static Summary Describe(LoadedInput input, Plan plan)
     {
-        string method = plan.IsExact
-            ? "Method: theory, exact for Poisson arrivals and one worker."
-            : plan is { Obstacle: Obstacle.Overload, HasTargets: false } or { Capped: not null } ? "Method: the total of the jobs' sizes."
-            : $"Method: simulation of {Cells.Count(input.Workload.Jobs ?? 0, "job")} on {Cells.Count(input.Settings.Workers, "worker")}.";
-        return new Summary(input.Title, [method, new Cell(Verdict(input.Settings, plan), plan.IsFeasible)], Tabulate(plan), [.. Findings(input.Settings, plan)]);
+        string method = plan switch
+        {
+            { IsExact: true } => "theory, exact for Poisson arrivals and one worker",
+            { Obstacle: Obstacle.Overload, HasTargets: false } or { Capped: not null } => "the total of the jobs' sizes",
+            _ => $"simulation of {Cells.Count(input.Workload.Jobs ?? 0, "job")} on {Cells.Count(input.Settings.Workers, "worker")}",
+        };
+        var keys = plan.Classes.Select(c => c.Keys).OfType<OtherKeys>().Select(tally => KeyText.Describe(tally, nameof(PolicyKind.Adaptive)));
+        var tooFew = Cautions.TooFewJobs(input.Settings, index => plan.Classes.ElementAtOrDefault(index)?.Jobs ?? 0);
+        Cell[] before = [$"Method: {method}.", new Cell(Verdict(input.Settings, plan), plan.IsFeasible)];
+        return new Summary(input, before, Tabulate(plan), [.. Findings(input.Settings, plan), .. keys])
+        {
+            Cautions = [.. plan.FormsNoQueue ? tooFew.Append(Cautions.NoQueue) : tooFew],
+        };
     }
 
     public static JsonObject ToJson(Plan plan) => new()
@@ -25,6 +33,7 @@ internal static class PlanSummary
         ["obstacle"] = plan.IsFeasible ? null : plan.Obstacle.ToString().ToLowerInvariant(),
         ["conflict"] = new JsonArray([.. plan.Classes.Where(c => c.IsInConflict).Select(c => JsonValue.Create(c.Name))]),
         ["cappedClass"] = plan.Capped?.Class.Name,
+        ["cappedKey"] = plan.Capped?.PerKey?.Heaviest,
         ["adaptiveMeetsTargets"] = plan.AdaptiveMeetsTargets,
         ["utilization"] = JsonLine.Number(plan.Utilization),
         ["loadGrowth"] = JsonLine.Number(plan.LoadGrowth),
@@ -37,54 +46,69 @@ internal static class PlanSummary
             ["rate"] = JsonLine.Number(c.Rate),
             ["meanSize"] = JsonLine.Number(c.MeanSize),
             ["targetWait"] = JsonLine.Number(c.Target),
+            ["targetPercentile"] = c.Percentile,
             ["bestWait"] = JsonLine.Number(c.BestWait),
             ["nearestTarget"] = JsonLine.Number(c.NearestTarget),
             ["suggestedTarget"] = JsonLine.Number(c.SuggestedTarget),
+            ["keys"] = KeyText.ToJson(c.Keys),
         }),
         ["configuration"] = plan.Suggestion is null ? null : ConfigurationText.ToJson(plan.Suggestion),
     };
 
     public static string Verdict(Settings settings, Plan plan) => (plan.Obstacle, plan.Classes.Where(c => c.IsInConflict).ToList()) switch
     {
-        _ when plan.Capped is var (capped, busy) => $"Infeasible: {capped.Name} needs {Cells.Number(busy)} workers and its MaxWorkers is {capped.MaxWorkers}, so its backlog only grows.",
-        (Obstacle.Overload, _) => $"Infeasible: the jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}, so the backlog only grows.",
+        _ when plan.Capped is { } cap => $"Infeasible: {Holder(cap)} needs {Cells.Number(cap.KeptBusy)} workers "
+            + $"and its {SettingOf(cap)} is {cap.Most}, so its backlog only grows.",
+        (Obstacle.Overload, _) =>
+            $"Infeasible: the jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}, so the backlog only grows.",
         (Obstacle.Budget, _) => $"Infeasible: it takes {Cells.Watts(plan.LeastPower ?? 0)}, and the budget is {Cells.Watts(settings.BudgetWatts)}.",
-        (Obstacle.Conflict, [var only]) when only.BestWait > only.Target => $"Infeasible: {only.Name} waits {Cells.Time(only.BestWait)} even when it is served first.",
+        _ when plan.IsFlood => $"Infeasible, but only for {Floods(plan)}. If that may wait, keep your targets: Adaptive meets them for all the rest.",
+        (Obstacle.Conflict, [var only]) when only.BestWait > only.Target =>
+            $"Infeasible: {only.Name} waits {Cells.Time(only.BestWait)}{(only.Percentile is { } p ? $" at p{p}" : "")} even when it is served first.",
         (Obstacle.Conflict, [var only]) => $"Infeasible: {only.Name} cannot meet its target while the others meet theirs.",
-        (Obstacle.Conflict, var many) => $"Infeasible: {string.Join(", ", many.SkipLast(1).Select(c => c.Name))} and {many[^1].Name} cannot {(many.Count == 2 ? "both" : "all")} meet their targets.",
+        (Obstacle.Conflict, var many) => $"Infeasible: {string.Join(", ", many.SkipLast(1).Select(c => c.Name))} and {many[^1].Name} "
+            + $"cannot {(many.Count == 2 ? "both" : "all")} meet their targets.",
         _ when !plan.HasTargets => "No targets were given. The suggested ones are feasible.",
         _ when plan.AdaptiveMeetsTargets == false => "Feasible, but Adaptive misses these targets. Use the suggested ones.",
         _ => plan.AdaptiveMeetsTargets == true ? "Feasible: Adaptive meets every target." : "Feasible: every target can be met.",
     };
 
+    private static string Floods(Plan plan) =>
+        string.Join(" and ", plan.Classes.Where(c => c.Keys is { IsHeaviestToBlame: true }).Select(c => KeyText.Heaviest(c.Keys!.Spread, c.Name)));
+
+    private static string Holder(WorkerCap cap) => cap.PerKey is { } keys ? KeyText.Heaviest(keys, cap.Class.Name) : cap.Class.Name;
+
+    private static string SettingOf(WorkerCap cap) => cap.PerKey is null ? nameof(JobClassOptions.MaxWorkers) : nameof(JobClassOptions.MaxWorkersPerKey);
+
     private static Sheet Tabulate(Plan plan)
     {
-        (string Header, bool IsShown, Func<ClassPlan, Cell> Cell)[] columns =
-        [
+        bool suggestsOthers = plan.Classes.Any(c => double.IsFinite(c.SuggestedTarget) && c.SuggestedTarget != c.Target);
+        return Sheet.Of(
+            plan.Classes,
             ("Class", true, c => c.Name),
             ("Jobs/s", true, c => Cells.Number(c.Rate)),
             ("Mean size", true, c => Cells.Time(c.MeanSize)),
-            ("Best wait", plan.Obstacle != Obstacle.Overload, c => Cells.Time(c.BestWait)),
-            ("Target", plan.HasTargets, c => new Cell(Cells.Time(c.Target), c.IsInConflict ? false : null)),
-            ("Nearest", plan.Obstacle == Obstacle.Conflict, c => Cells.Time(c.NearestTarget)),
-            ("Suggested", plan.Classes.Any(c => double.IsFinite(c.SuggestedTarget) && c.SuggestedTarget != c.Target), c => Cells.Time(c.SuggestedTarget)),
-        ];
-        var shown = columns.Where(column => column.IsShown).ToList();
-        var sheet = new Sheet(shown.Select(column => column.Header));
-        foreach (var jobClass in plan.Classes)
-        {
-            sheet.Add(shown.Select(column => column.Cell(jobClass)));
-        }
-
-        return sheet;
+            ("Best wait", plan.Obstacle != Obstacle.Overload, c => Cells.Target(c.BestWait, c.Percentile)),
+            ("Target", plan.HasTargets, c => new Cell(Cells.Target(c.Target, c.Percentile), c.IsInConflict ? false : null)),
+            ("Nearest", plan.Obstacle == Obstacle.Conflict, c => Cells.Target(c.NearestTarget, c.Percentile)),
+            ("Suggested", suggestsOthers, c => Cells.Target(c.SuggestedTarget, c.Percentile)));
     }
+
+    private static string WorkersNeeded(Settings settings, Plan plan) => plan.WorkersNeeded switch
+    {
+        > 1 when plan.IsExact => $"{plan.WorkersNeeded:N0}, by simulation",
+        { } workers => $"{workers:N0}",
+        _ when settings.Classes.Any(c => c.MaxWorkersPerKey < Limits.Workers) => "no number is enough, with MaxWorkersPerKey as it is",
+        _ => $"more than {Limits.Workers:N0}",
+    };
 
     private static IEnumerable<Cell> Findings(Settings settings, Plan plan)
     {
-        if (plan.Capped is var (_, busy))
+        if (plan.Capped is { } cap)
         {
             int inAll = Planner.FewestWorkersFor(plan.Utilization * settings.Workers);
-            yield return $"Raise its MaxWorkers to at least {Planner.FewestWorkersFor(busy)}{(inAll > settings.Workers ? $", and Workers to at least {inAll}" : "")}.";
+            yield return $"Raise its {SettingOf(cap)} to at least {Planner.FewestWorkersFor(cap.KeptBusy)}"
+                + (inAll > settings.Workers ? $", and Workers to at least {inAll}." : ".");
             yield break;
         }
 
@@ -99,7 +123,8 @@ internal static class PlanSummary
 
         if (plan.Obstacle != Obstacle.Overload && plan.Classes.Any(c => double.IsFinite(c.Rate)))
         {
-            yield return $"The jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}{(settings.Levels.Length > 1 ? " at the fastest level" : "")}.";
+            yield return $"The jobs need {Cells.Percent(plan.Utilization)} of {Cells.Count(settings.Workers, "worker")}"
+                + (settings.Levels.Length > 1 ? " at the fastest level." : ".");
         }
 
         string targets = (plan.HasTargets ? "your targets" : "the suggested targets") + (double.IsFinite(settings.BudgetWatts) ? ", whatever the budget" : "");
@@ -112,7 +137,7 @@ internal static class PlanSummary
 
         if (plan.HasTargets || plan.IsFeasible)
         {
-            yield return $"Workers needed for {targets}: {plan.WorkersNeeded?.ToString("N0", null) ?? $"more than {Limits.Workers:N0}"}{(plan is { IsExact: true, WorkersNeeded: > 1 } ? ", by simulation" : "")}.";
+            yield return $"Workers needed for {targets}: {WorkersNeeded(settings, plan)}.";
         }
 
         if (plan.LeastPower is { } power)
@@ -135,6 +160,11 @@ internal static class PlanSummary
         if (settings.Classes.Any(c => double.IsFinite(c.MaxWait)))
         {
             yield return "These figures serve every job; MaxWait is left out.";
+        }
+
+        if (settings.Classes.Any(c => c.CapacityPerKey < int.MaxValue))
+        {
+            yield return "These figures admit every job; CapacityPerKey is left out.";
         }
     }
 }

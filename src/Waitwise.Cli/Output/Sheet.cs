@@ -9,6 +9,19 @@ internal sealed class Sheet(params IEnumerable<string> headers)
 
     public List<IReadOnlyList<Cell>> Rows { get; } = [];
 
+    /// <summary>A row for each item, in the columns that are shown.</summary>
+    public static Sheet Of<T>(IEnumerable<T> items, params (string Header, bool IsShown, Func<T, Cell> Cell)[] columns)
+    {
+        var shown = Array.FindAll(columns, column => column.IsShown);
+        var sheet = new Sheet(shown.Select(column => column.Header));
+        foreach (var item in items)
+        {
+            sheet.Add(shown.Select(column => column.Cell(item)));
+        }
+
+        return sheet;
+    }
+
     public void Add(params IEnumerable<Cell> cells) => Rows.Add([.. cells]);
 
     /// <summary>Columns that do not fit go to a further table, under the first column again, since a wrapped 350ms reads as 350m.</summary>
@@ -40,7 +53,8 @@ internal sealed class Sheet(params IEnumerable<string> headers)
         var table = new Table().Border(TableBorder.Rounded).BorderColor(Color.Grey);
         foreach (int index in columns)
         {
-            table.AddColumn(new TableColumn(new Text(Terminal.Printable(Headers[index]), new Style(decoration: Decoration.Bold))) { Alignment = index == 0 ? Justify.Left : Justify.Right });
+            var header = new Text(Terminal.Printable(Headers[index]), new Style(decoration: Decoration.Bold));
+            table.AddColumn(new TableColumn(header) { Alignment = index == 0 ? Justify.Left : Justify.Right });
         }
 
         Rows.ForEach(row => table.AddRow(columns.Select(index => new Text(Terminal.Printable(row[index].Text), StyleOf(row[index].IsGood)))));

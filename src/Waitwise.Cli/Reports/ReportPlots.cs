@@ -11,7 +11,8 @@ internal sealed class ReportPlots
     private readonly Workload _workload;
     private readonly CancellationToken _cancellationToken;
     private readonly TrafficProfile _traffic;
-    private readonly List<(SimulationResult Result, WaitTimeline Timeline)> _runs;
+    private readonly List<(PolicyKind Policy, SimulationResult Result, WaitTimeline Timeline)> _runs;
+    private readonly Yardstick[] _yardsticks;
 
     /// <param name="settings">The configuration, whose targets are drawn.</param>
     /// <param name="policies">The policies to show.</param>
@@ -19,12 +20,15 @@ internal sealed class ReportPlots
     /// <param name="cancellationToken">Stops the runs.</param>
     public ReportPlots(Settings settings, IEnumerable<PolicyKind> policies, Workload workload, CancellationToken cancellationToken)
     {
-        (_settings, _workload, _cancellationToken) = (settings, workload, cancellationToken);
+        _settings = settings;
+        _workload = workload;
+        _cancellationToken = cancellationToken;
+        _yardsticks = [.. settings.Classes.Select(c => new Yardstick(c))];
         _traffic = new TrafficProfile(settings, workload, cancellationToken);
         _runs = [.. policies.Select(policy =>
         {
             var timeline = new WaitTimeline(settings);
-            return (Simulator.Run(settings.Under(policy), workload, new SimulationOptions { OnJob = timeline.Add }, cancellationToken), timeline);
+            return (policy, Simulator.Run(settings.Under(policy), workload, new SimulationOptions { OnJob = timeline.Add }, cancellationToken), timeline);
         })];
     }
 
@@ -32,61 +36,71 @@ internal sealed class ReportPlots
 
     private ReportSection Waits() => new(
         "Waits against targets",
-        "Each class's mean wait over one whole run, on a scale of its own.",
-        [.. _settings.Classes.Select((c, i) => Chart.Bars(c.Name, [.. _runs.Select(run => (run.Result.Policy, run.Result.MeanWaits()[i]))], c.TargetWait))]);
+        "Each class's mean wait over one whole run, on a scale of its own." + ForPercentiles(),
+        [.. _yardsticks.Select(yardstick => Chart.Bars(yardstick, [.. _runs.Select(run => (run.Policy, yardstick.Of(run.Result)))]))]);
 
     private ReportSection Courses() => new(
         "Waits over time",
-        "Each bold line is the mean wait of all jobs so far. A target bounds the long-run mean, so a line may pass above it for a while.",
-        [.. _settings.Classes.Select(c =>
+        "Each bold line is the mean wait of all jobs so far." + ForPercentiles() + " A target bounds the long run, so a line may pass above it for a while.",
+        [.. _yardsticks.Select(Course)]);
+
+    private string ForPercentiles() => _settings.HasPercentiles() ? " Under a percentile target it is the share of jobs that were late." : "";
+
+    private string Course(Yardstick yardstick)
+    {
+        var series = _runs.ConvertAll(run => Series.Of(run.Policy, Mark.Line, [.. run.Timeline.Course(yardstick.Name).Select(p => (p.Time, p.MeanSoFar))]));
+        if (_runs is [var only])
         {
-            List<Series> series = [.. _runs.Select((run, i) => new Series(run.Result.Policy, Mark.Line, i, [.. run.Timeline.Course(c.Name).Select(p => (p.Time, p.MeanSoFar))]))];
-            if (_runs is [var only])
-            {
-                series.Add(new Series("mean of each period", Mark.Thin, 0, [.. only.Timeline.Course(c.Name).Select(p => (p.Time, p.Mean))]));
-            }
+            string label = yardstick.IsShare ? "share in each period" : "mean of each period";
+            series.Add(new Series(label, Mark.Thin, Series.ColorOf(only.Policy), [.. only.Timeline.Course(yardstick.Name).Select(p => (p.Time, p.Mean))]));
+        }
 
-            if (double.IsFinite(c.TargetWait))
-            {
-                series.Add(new Series("target", Mark.Dashed, Series.Ink, [(0, c.TargetWait), (double.PositiveInfinity, c.TargetWait)]));
-            }
+        if (double.IsFinite(yardstick.Goal))
+        {
+            series.Add(new Series("target", Mark.Dashed, Series.Ink, [(0, yardstick.Goal), (double.PositiveInfinity, yardstick.Goal)]));
+        }
 
-            return Chart.Plot(c.Name, "Time of arrival", "Mean wait", series);
-        })]);
+        return Chart.Plot(yardstick.Name, ("Time of arrival", Unit.Time), (yardstick.Title, yardstick.Unit), series);
+    }
 
     private ReportSection? Region()
     {
         var exact = _traffic.ExactRegion(_settings) is { IsStable: true } region ? region : null;
-        if (Enumerable.Range(0, _settings.Classes.Length).Where(_traffic.HasJobs).OrderBy(i => _settings.Classes[i].TargetWait).ToList() is not [int a, int b, ..])
+        var tightestFirst = Enumerable.Range(0, _settings.Classes.Length).Where(_traffic.HasJobs).OrderBy(i => _settings.Classes[i].TargetWait);
+        if (tightestFirst.ToList() is not [int a, int b, ..])
         {
             return null;
         }
 
-        var (first, second) = (_settings.Classes[a], _settings.Classes[b]);
+        var first = _yardsticks[a];
+        var second = _yardsticks[b];
         (double X, double Y)[] corners = [Corner(a, b), Corner(b, a)];
         const double Far = double.PositiveInfinity;
         List<Series> series =
         [
-            new("achievable", Mark.Area, 2, [(corners[0].X, Far), .. corners, (Far, corners[1].Y), (Far, Far)]),
+            new("achievable", Mark.Area, Series.Ink, [(corners[0].X, Far), .. corners, (Far, corners[1].Y), (Far, Far)]),
             new("between the two strict orders", Mark.Thin, Series.Ink, corners),
-            .. _runs.Select((run, i) => new Series(run.Result.Policy, Mark.Dots, i, [(run.Result.MeanWaits()[a], run.Result.MeanWaits()[b])])),
+            .. _runs.Select(run => Series.Of(run.Policy, Mark.Dots, [Point(run.Result)])),
         ];
-        if (double.IsFinite(first.TargetWait))
+        if (double.IsFinite(first.Goal))
         {
-            series.Add(new Series("targets", Mark.Rings, Series.Ink, [(first.TargetWait, second.TargetWait)]));
+            series.Add(new Series("targets", Mark.Rings, Series.Ink, [(first.Goal, second.Goal)]));
         }
 
         return new ReportSection(
             "The achievable region",
             $"Targets in the shaded part can be met at the fastest level, {(exact is null ? "going by simulated strict orders" : "by the theory")}."
-                + (_settings.Classes.Length > 2 ? " It is for the two tightest targets alone. The other classes are served last, and may then miss theirs." : ""),
-            [Chart.Plot($"{first.Name} and {second.Name}", $"Mean wait of {first.Name}", $"Mean wait of {second.Name}", series)]);
+                + (first.IsShare || second.IsShare ? " For a percentile, a policy that looks at the jobs' ages can reach beyond it." : "")
+                + (_settings.Classes.Length > 2 ? " It is for the two tightest targets alone. The other classes are served last, and may miss theirs." : ""),
+            [Chart.Plot($"{first.Name} and {second.Name}", AxisOf(first), AxisOf(second), series)]);
 
-        (double, double) Corner(int top, int next)
-        {
-            double[] waits = exact?.Waits([top, next]) ?? Simulate(_settings.ServingEveryJob().AtLevel(^1).InOrder([top, next])).MeanWaits();
-            return (waits[a], waits[b]);
-        }
+        static (string, Unit) AxisOf(Yardstick yardstick) => ($"{yardstick.Title} {(yardstick.IsShare ? "in" : "of")} {yardstick.Name}", yardstick.Unit);
+
+        (double, double) Point(SimulationResult result) => (first.Of(result), second.Of(result));
+
+        (double, double) Corner(int top, int next) => exact?.Waits([top, next]) is { } waits
+            ? (waits[a], waits[b])
+            : Point(Simulate(_settings.ServingEveryJob().AtLevel(^1).InOrder([top, next])));
     }
 
     private ReportSection? Power()
@@ -101,8 +115,11 @@ internal sealed class ReportPlots
         List<Series> series =
         [
             new("one fixed level", Mark.Thin, Series.Ink, fixedLevels),
-            new("levels that keep up", Mark.Dots, Series.Ink, fixedLevels) { PointLabels = levels.Count <= 8 ? [.. levels.Select(level => level.Item.Name)] : [] },
-            .. _runs.Select((run, i) => new Series(run.Result.Policy, Mark.Rings, i, [Point(run.Result)])),
+            new("levels that keep up", Mark.Dots, Series.Ink, fixedLevels)
+            {
+                PointLabels = levels.Count <= 8 ? [.. levels.Select(level => level.Item.Name)] : [],
+            },
+            .. _runs.Select(run => Series.Of(run.Policy, Mark.Rings, [Point(run.Result)])),
         ];
         if (double.IsFinite(_settings.BudgetWatts))
         {
@@ -112,7 +129,7 @@ internal sealed class ReportPlots
         return new ReportSection(
             "Power against delay",
             "A policy below the line uses less power than fixed levels do for the same waiting.",
-            [Chart.Plot("Mean power", "Mean wait of all jobs", "Watts", series, yIsTime: false)]);
+            [Chart.Plot("Mean power", ("Mean wait of all jobs", Unit.Time), ("Watts", Unit.Plain), series)]);
 
         static (double, double) Point(SimulationResult result) =>
             (result.Classes.Sum(c => c.Jobs * c.MeanWait.TotalSeconds) / Math.Max(1, result.Classes.Sum(c => c.Jobs)), result.MeanPower);

@@ -7,17 +7,24 @@ namespace Waitwise.Simulation.Planning;
 /// <summary>One configuration's runs on a workload: one for each seed if the jobs are generated.</summary>
 internal sealed record Comparison(Settings Settings, IReadOnlyList<SimulationResult> Runs)
 {
+    /// <summary>By name, the classes that have several keys.</summary>
+    public IReadOnlyDictionary<string, OtherKeys> Keys { get; private init; } = new Dictionary<string, OtherKeys>();
+
+    public bool IsCutShort => Runs.Any(run => run.IsCutShort);
+
     public Estimate Power => Estimate.Of(Runs.Select(run => run.MeanPower));
 
     /// <summary>The total of c·W²/2.</summary>
-    public Estimate Penalty => Estimate.Of(Runs.Select(run => Settings.Classes.Zip(run.MeanWaits(), (c, wait) => (c.PenaltyWeight ?? 0) * wait * wait / 2).Sum()));
+    public Estimate Penalty =>
+        Estimate.Of(Runs.Select(run => Settings.Classes.Zip(run.MeanWaits(), (c, wait) => (c.PenaltyWeight ?? 0) * wait * wait / 2).Sum()));
 
     /// <summary>The policies that have something to act on in this configuration.</summary>
     public static IEnumerable<PolicyKind> ApplicablePolicies(Settings settings)
     {
         bool hasTargets = settings.Targets().Any(double.IsFinite);
         bool hasPenalties = settings.Classes.Any(c => c.PenaltyWeight > 0);
-        return Enum.GetValues<PolicyKind>().Where(policy => policy == settings.Policy || policy switch
+        var able = Enum.GetValues<PolicyKind>().Where(policy => !settings.HasPercentiles() || OptionsValidator.TakesPercentiles(policy));
+        return able.Where(policy => policy == settings.Policy || policy switch
         {
             PolicyKind.Adaptive or PolicyKind.Fifo => true,
             PolicyKind.DelayFair => hasPenalties,
@@ -28,19 +35,28 @@ internal sealed record Comparison(Settings Settings, IReadOnlyList<SimulationRes
     }
 
     /// <summary>Runs every configuration on the same jobs, using all the cores.</summary>
-    public static Comparison[] Run(IReadOnlyList<Settings> configurations, Workload workload, int seeds, Action<double>? reportShare, CancellationToken cancellationToken)
+    public static Comparison[] Run(
+        IReadOnlyList<Settings> configurations, Workload workload, int seeds, Action<double>? reportShare, CancellationToken cancellationToken)
     {
-        Workload[] workloads = workload is GeneratedWorkload generated ? [.. Enumerable.Range(0, seeds).Select(i => generated.WithSeed(generated.Seed + i))] : [workload];
+        Workload[] workloads = workload is GeneratedWorkload generated
+            ? [.. Enumerable.Range(0, seeds).Select(i => generated.WithSeed(generated.Seed + i))]
+            : [workload];
         var results = new SimulationResult[configurations.Count * workloads.Length];
+        var keys = new IReadOnlyDictionary<string, OtherKeys>[results.Length];
+        var traffic = workload.HasKeys ? new TrafficProfile(configurations[0], workload, cancellationToken) : null;
         int done = 0;
 
         // Each run of a long trace may hold most of it in its queues.
-        var parallel = new ParallelOptions { CancellationToken = cancellationToken, MaxDegreeOfParallelism = workload is TraceWorkload { Jobs: > 2_000_000 } ? 1 : Environment.ProcessorCount };
+        int atOnce = workload is TraceWorkload { Jobs: > 2_000_000 } ? 1 : Environment.ProcessorCount;
+        var parallel = new ParallelOptions { CancellationToken = cancellationToken, MaxDegreeOfParallelism = atOnce };
         try
         {
             Parallel.For(0, results.Length, parallel, i =>
             {
-                results[i] = Simulator.Run(configurations[i / workloads.Length], workloads[i % workloads.Length], null, cancellationToken);
+                var settings = configurations[i / workloads.Length];
+                var options = new SimulationOptions();
+                keys[i] = OtherKeys.Watch(options, settings, traffic);
+                results[i] = Simulator.Run(settings, workloads[i % workloads.Length], options, cancellationToken);
                 reportShare?.Invoke((double)Interlocked.Increment(ref done) / results.Length);
             });
         }
@@ -49,10 +65,21 @@ internal sealed record Comparison(Settings Settings, IReadOnlyList<SimulationRes
             ExceptionDispatchInfo.Throw(exception.InnerExceptions[0]);
         }
 
-        return [.. configurations.Zip(results.Chunk(workloads.Length), (settings, runs) => new Comparison(settings, runs))];
+        // Only traces have keys, and a trace is run once.
+        return [.. results.Chunk(workloads.Length).Select((runs, i) => new Comparison(configurations[i], runs) { Keys = keys[i * workloads.Length] })];
     }
 
     public Estimate Wait(int classIndex) => Estimate.Of(Runs.Select(run => run.Classes[classIndex].MeanWait.TotalSeconds));
 
-    public bool MeetsTarget(int classIndex) => Wait(classIndex).Mean <= Settings.Classes[classIndex].TargetWait;
+    /// <summary>Null for a class with no target.</summary>
+    public Estimate? WithinTarget(int classIndex) =>
+        Runs[0].Classes[classIndex].WithinTarget is null ? null : Estimate.Of(Runs.Select(run => run.Classes[classIndex].WithinTarget!.Value));
+
+    public bool MeetsTarget(int classIndex)
+    {
+        var jobClass = Settings.Classes[classIndex];
+        return jobClass.TargetPercentile is null
+            ? Wait(classIndex).Mean <= jobClass.TargetWait
+            : 1 - WithinTarget(classIndex)?.Mean <= jobClass.LateAllowance + 1e-14;
+    }
 }

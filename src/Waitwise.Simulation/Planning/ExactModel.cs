@@ -8,6 +8,9 @@ internal sealed class ExactModel(DelayRegion region, Settings settings) : IWaitM
 {
     private readonly FrameOptimum _optimum = new(region, settings.Levels, settings.IdleWatts);
 
+    // A Poisson arrival finds the worker busy as often as it is.
+    public bool FormsNoQueue => region.Loads.Sum() / region.Speed <= 0.01;
+
     public double[] BestWaits() => [.. region.Loads.Select((_, index) => region.BestWait(index))];
 
     public double[] FifoWaits() => [.. region.Loads.Select(_ => region.FifoWait)];

@@ -1,8 +1,12 @@
 namespace Waitwise.Simulation.Planning;
 
-/// <summary>What the planner needs to know about a workload on the configured workers. Waits and targets are seconds, by class index.</summary>
+/// <summary>What the planner needs to know about a workload on the configured workers.</summary>
+/// <remarks>Waits and targets are seconds, by class index. A wait is the mean, or the percentile that the class's target names.</remarks>
 internal interface IWaitModel
 {
+    /// <summary>Whether at least 99% of the jobs start at once, in arrival order at the fastest level.</summary>
+    bool FormsNoQueue { get; }
+
     double[] BestWaits();
 
     double[] FifoWaits();

@@ -6,29 +6,84 @@ namespace Waitwise.Simulation.Planning;
 /// The waits that hindsight could give a workload: blends of simulated runs under strict orders. The theory's region is
 /// made of the same blends. Only the orders that the cμ rule expects to help are run, so there is no walk over all N!.
 /// </summary>
-internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<Settings, SimulationResult> simulate)
+/// <remarks>Where a method takes rivals, they are runs of other policies that may join the blend.</remarks>
+internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<Settings, JudgedRun> simulate)
 {
     private const double Rounding = 1 + 1e-9;
+    private const double Step = 1.0001;
+    private const int FewClasses = 4;
 
-    private readonly Dictionary<string, double[]> _runs = [];
+    private readonly Dictionary<string, JudgedRun> _runs = [];
+    private readonly bool _hasPercentiles = settings.HasPercentiles();
 
-    public double[] Run(IEnumerable<int> first)
+    public JudgedRun Run(IEnumerable<int> first)
     {
         int[] order = [.. first.Union(Enumerable.Range(0, settings.Classes.Length))];
         string key = string.Join(',', order);
-        if (!_runs.TryGetValue(key, out double[]? waits))
+        if (!_runs.TryGetValue(key, out var run))
         {
-            _runs[key] = waits = simulate(settings.InOrder(order)).MeanWaits();
+            _runs[key] = run = simulate(settings.InOrder(order));
         }
 
-        return waits;
+        return run;
     }
 
-    /// <summary>Runs every order of these classes, for when they are few: on bursty traffic the cμ rule is only a guide.</summary>
-    public void RunEveryOrder(IReadOnlyList<int> classes, IReadOnlyList<int>? first = null)
+    /// <summary>Runs every order of the classes with targets, if they are few: on bursty traffic the cμ rule is only a guide.</summary>
+    public void RunEveryOrderIfFew(double[] targets)
     {
-        first ??= [];
-        if (first.Count == classes.Count)
+        if (Targeted(targets) is { Length: <= FewClasses } targeted)
+        {
+            RunEveryOrder([.. targeted.Order()], []);
+        }
+    }
+
+    public bool Contains(double[] targets, IReadOnlyList<JudgedRun> rivals) => Fit(targets, rivals, decideOnly: true).Strain <= Rounding;
+
+    /// <summary>Stretches the targets that hold the others back until a blend meets them all.</summary>
+    public double[] Nearest(double[] targets, IReadOnlyList<JudgedRun> rivals)
+    {
+        double[] nearest = [.. targets];
+        for (int round = 0; LeastStretch(nearest, rivals) is ( > Rounding and var stretch, var bottleneck); round++)
+        {
+            foreach (int index in round < targets.Length ? bottleneck : Targeted(targets))
+            {
+                nearest[index] *= stretch * Step;
+            }
+        }
+
+        return nearest;
+    }
+
+    private static int[] Targeted(double[] targets) =>
+        [.. Enumerable.Range(0, targets.Length).Where(i => double.IsFinite(targets[i])).OrderBy(i => targets[i])];
+
+    // A zero-sum game: we blend runs, and an opponent weighs classes to make the strain as large as it can.
+    private static (double Strain, double[] Weights) Blend(JudgedRun[] runs, int[] targeted, double[] targets)
+    {
+        // Scaling brings the game's value near 1, and adding 1 to every payoff keeps the program bounded.
+        double[] weights = new double[targets.Length];
+        double scale = runs.Min(run => targeted.Max(i => run.Strain(i, targets[i])));
+        if (scale == 0)
+        {
+            return (0, weights);
+        }
+
+        var game = PackingProgram.Solve(
+            [.. runs.Select(_ => 1.0)],
+            [.. targeted.Select(i => runs.Select(run => 1 + (run.Strain(i, targets[i]) / scale)).ToArray())],
+            [.. targeted.Select(_ => 1.0)]);
+        double total = game.Amounts.Sum();
+        foreach (var (index, price) in targeted.Zip(game.Prices))
+        {
+            weights[index] = Math.Max(0, price) / total;
+        }
+
+        return (scale * ((1 / total) - 1), weights);
+    }
+
+    private void RunEveryOrder(int[] classes, int[] first)
+    {
+        if (first.Length == classes.Length)
         {
             Run(first);
         }
@@ -39,27 +94,38 @@ internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<S
         }
     }
 
-    public bool Contains(double[] targets) => Fit(targets, decideOnly: true).Stretch <= Rounding;
-
-    /// <summary>Stretches the targets that hold the others back until a blend meets them all.</summary>
-    public double[] Nearest(double[] targets)
+    /// <summary>The least factor on all targets that lets a blend meet them, and the classes that decide it.</summary>
+    private (double Stretch, int[] Bottleneck) LeastStretch(double[] targets, IReadOnlyList<JudgedRun> rivals)
     {
-        double[] nearest = [.. targets];
-        for (int round = 0; Fit(nearest, decideOnly: false) is ( > Rounding and var stretch, var bottleneck); round++)
+        // A mean's strain falls in proportion to its target, so the strain is the factor. A percentile's has to be searched for.
+        var (strain, bottleneck) = Fit(targets, rivals, decideOnly: false);
+        if (!_hasPercentiles || strain <= Rounding)
         {
-            foreach (int index in round < targets.Length ? bottleneck : Targeted(targets))
+            return (strain, bottleneck);
+        }
+
+        double tooSmall = 1;
+        double enough = Step * Math.Max(1, _runs.Values.Min(run => Targeted(targets).Max(i => run.Waits[i] / targets[i])));
+        while (enough > tooSmall * Step)
+        {
+            double middle = Math.Sqrt(tooSmall * enough);
+            var fit = Fit([.. targets.Select(target => target * middle)], rivals, decideOnly: false);
+            if (fit.Strain <= Rounding)
             {
-                nearest[index] *= stretch * 1.0001;
+                enough = middle;
+            }
+            else
+            {
+                tooSmall = middle;
+                bottleneck = fit.Bottleneck;
             }
         }
 
-        return nearest;
+        return (enough, bottleneck);
     }
 
-    private static int[] Targeted(double[] targets) => [.. Enumerable.Range(0, targets.Length).Where(i => double.IsFinite(targets[i])).OrderBy(i => targets[i])];
-
-    /// <summary>The least factor on all targets that lets a blend meet them, and the classes that decide it.</summary>
-    private (double Stretch, int[] Bottleneck) Fit(double[] targets, bool decideOnly)
+    /// <summary>The least strain that a blend puts on its worst class, and the classes that decide it.</summary>
+    private (double Strain, int[] Bottleneck) Fit(double[] targets, IReadOnlyList<JudgedRun> rivals, bool decideOnly)
     {
         int[] targeted = Targeted(targets);
         if (targeted.Length == 0)
@@ -74,46 +140,22 @@ internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<S
 
         while (true)
         {
-            var (stretch, weights) = Blend(targeted, targets);
-            var fit = (stretch, targeted.Where(i => weights[i] > 1e-9).ToArray());
+            var (strain, weights) = Blend([.. _runs.Values, .. rivals], targeted, targets);
+            var fit = (strain, targeted.Where(i => weights[i] > 1e-9).ToArray());
             int known = _runs.Count;
-            if (stretch <= Rounding || known >= 32 + (4 * targets.Length))
+            if (strain <= Rounding || known >= 32 + (4 * targets.Length))
             {
                 return fit;
             }
 
-            double[] waits = Run(targeted.OrderByDescending(i => weights[i] / targets[i] / Math.Max(traffic.Work(i), 1e-100)));
+            var run = Run(targeted.OrderByDescending(i => weights[i] / targets[i] / Math.Max(traffic.Work(i), 1e-100)));
 
-            // No order should beat this one on the weighted sum, so the sum bounds the stretch from below.
-            double bound = targeted.Sum(i => weights[i] * waits[i] / targets[i]);
-            if (_runs.Count == known || bound >= stretch || (decideOnly && bound > 1))
+            // For means, no order should beat this one on the weighted sum, so the sum bounds the strain from below.
+            double bound = _hasPercentiles ? 0 : targeted.Sum(i => weights[i] * run.Strain(i, targets[i]));
+            if (_runs.Count == known || bound >= strain || (decideOnly && bound > 1))
             {
                 return fit;
             }
         }
-    }
-
-    // A zero-sum game: we blend runs, and an opponent weighs classes to make wait / target as large as it can.
-    private (double Stretch, double[] Weights) Blend(int[] targeted, double[] targets)
-    {
-        // Scaling brings the game's value near 1, and adding 1 to every payoff keeps the program bounded.
-        double[] weights = new double[targets.Length];
-        double scale = _runs.Values.Min(waits => targeted.Max(i => waits[i] / targets[i]));
-        if (scale == 0)
-        {
-            return (0, weights);
-        }
-
-        var game = PackingProgram.Solve(
-            [.. _runs.Select(_ => 1.0)],
-            [.. targeted.Select(i => _runs.Values.Select(waits => 1 + (waits[i] / targets[i] / scale)).ToArray())],
-            [.. targeted.Select(_ => 1.0)]);
-        double total = game.Amounts.Sum();
-        foreach (var (index, price) in targeted.Zip(game.Prices))
-        {
-            weights[index] = Math.Max(0, price) / total;
-        }
-
-        return (scale * ((1 / total) - 1), weights);
     }
 }

@@ -12,8 +12,13 @@ internal sealed record Plan
 
     public bool IsFeasible => Obstacle == Obstacle.None;
 
-    /// <summary>In an overload that more workers would not end: the class that needs more of them than it may hold, and how many it keeps busy.</summary>
-    public (ClassSettings Class, double Workers)? Capped { get; init; }
+    /// <summary>The cause of an overload that more workers would not end.</summary>
+    public WorkerCap? Capped { get; init; }
+
+    public bool FormsNoQueue { get; init; }
+
+    /// <summary>Whether the targets are infeasible, yet the default policy meets them for all but the heaviest key of some classes.</summary>
+    public bool IsFlood { get; init; }
 
     /// <summary>The share of the workers' time that the jobs need at the fastest level.</summary>
     public required double Utilization { get; init; }
@@ -50,12 +55,29 @@ internal sealed record Plan
 /// <param name="Rate">Jobs per second.</param>
 /// <param name="MeanSize">The mean run time at speed 1.</param>
 /// <param name="Target">The user's target.</param>
-/// <param name="BestWait">The mean wait when served first.</param>
+/// <param name="BestWait">The mean wait, or the percentile that the target names, when served first.</param>
 /// <param name="NearestTarget">The target on the edge of what is feasible, if the user's is beyond it; else the user's.</param>
 /// <param name="SuggestedTarget">A target with some room.</param>
 internal sealed record ClassPlan(string Name, double Rate, double MeanSize, double Target, double BestWait, double NearestTarget, double SuggestedTarget)
 {
+    public double? Percentile { get; init; }
+
+    /// <summary>How many jobs the answer rests on. By the theory it is infinity.</summary>
+    public double Jobs { get; init; }
+
+    /// <summary>With several keys, what the default policy gives all but the heaviest.</summary>
+    public OtherKeys? Keys { get; init; }
+
     public bool IsInConflict => NearestTarget > Target && double.IsFinite(NearestTarget);
+}
+
+/// <summary>A limit on the workers that a class, or one of its keys, may hold.</summary>
+/// <param name="Class">The class.</param>
+/// <param name="PerKey">The class's keys, if the limit is on the heaviest of them.</param>
+/// <param name="KeptBusy">How many workers the class or the key keeps busy.</param>
+internal sealed record WorkerCap(ClassSettings Class, KeyShare? PerKey, double KeptBusy)
+{
+    public int Most => PerKey is null ? Class.MaxWorkers : Class.MaxWorkersPerKey;
 }
 
 /// <summary>Why targets are infeasible.</summary>

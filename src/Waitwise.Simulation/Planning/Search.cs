@@ -9,23 +9,33 @@ internal static class Search
     /// <summary>The greatest factor below a ceiling that passes, within a relative precision, or null if even a tiny one fails.</summary>
     public static double? GreatestFactor(Func<double, bool> passes, bool passesAtOne, double ceiling, double precision)
     {
-        var (low, high) = (1.0, Math.Clamp(ceiling, 1, LargestFactor));
+        double low = 1;
+        double high = Math.Clamp(ceiling, 1, LargestFactor);
         if (!passesAtOne)
         {
             high = Math.Min(1, ceiling);
-            for (low = high / 2; !passes(low); (low, high) = (low / 4, low))
+            for (low = high / 2; !passes(low); low /= 4)
             {
                 if (low < SmallestFactor * Math.Min(1, ceiling))
                 {
                     return null;
                 }
+
+                high = low;
             }
         }
 
         while (high > low * (1 + precision))
         {
             double middle = Math.Sqrt(low * high);
-            (low, high) = passes(middle) ? (middle, high) : (low, middle);
+            if (passes(middle))
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
         }
 
         return low;
@@ -39,7 +49,14 @@ internal static class Search
         for (int step = 1; (passed ?? (most + 1)) - failed > 1; step *= 2)
         {
             int count = passed is { } known ? (failed + known) / 2 : Math.Min(failed + step, most);
-            (failed, passed) = passes(count) ? (failed, count) : (count, passed);
+            if (passes(count))
+            {
+                passed = count;
+            }
+            else
+            {
+                failed = count;
+            }
         }
 
         return passed;

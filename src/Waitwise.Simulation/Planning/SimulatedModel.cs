@@ -4,9 +4,16 @@ using Waitwise.Simulation.Workloads;
 namespace Waitwise.Simulation.Planning;
 
 /// <summary>Answers from simulation. Targets are feasible if the default policy meets them, or a blend of strict orders does.</summary>
+/// <remarks>
+/// Strict orders span all the mean waits that are possible, but not all percentiles: a rule that looks at the jobs' ages can do better.
+/// With a percentile target, the runs of such policies therefore join the blend.
+/// </remarks>
 internal sealed class SimulatedModel : IWaitModel
 {
-    private const int FewClasses = 4;
+    private const double Precision = 0.01;
+    private const double MostShrink = 2;
+
+    private static readonly PolicyKind[] Baselines = [PolicyKind.EarliestDeadline, PolicyKind.Weighted, PolicyKind.Fifo];
 
     private readonly Settings _settings;
     private readonly Settings _fastest;
@@ -14,51 +21,58 @@ internal sealed class SimulatedModel : IWaitModel
     private readonly TrafficProfile _traffic;
     private readonly CancellationToken _cancellationToken;
     private readonly OrderMix _mix;
-    private (double[] Targets, SimulationResult Result)? _latest;
+    private readonly Lazy<JudgedRun> _fifo;
+    private (double[] Targets, JudgedRun Run)? _latest;
 
     public SimulatedModel(Settings settings, Workload workload, TrafficProfile traffic, CancellationToken cancellationToken)
     {
         _settings = settings.ServingEveryJob().Under(PolicyKind.Adaptive);
         _fastest = _settings.AtLevel(^1);
-        (_workload, _traffic, _cancellationToken) = (workload, traffic, cancellationToken);
+        _workload = workload;
+        _traffic = traffic;
+        _cancellationToken = cancellationToken;
         _mix = new OrderMix(_fastest, traffic, Simulate);
+        _fifo = new(() => Simulate(_fastest.Under(PolicyKind.Fifo)));
     }
 
-    public double[] BestWaits() => [.. _settings.Classes.Select((_, i) => _traffic.HasJobs(i) ? _mix.Run([i])[i] : double.NaN)];
+    public bool FormsNoQueue => _fifo.Value.Result.FormsNoQueue();
 
-    public double[] FifoWaits() => Simulate(_fastest.Under(PolicyKind.Fifo)).MeanWaits();
+    public double[] BestWaits() => [.. _settings.Classes.Select((_, i) => _traffic.HasJobs(i) ? _mix.Run([i]).Waits[i] : double.NaN)];
 
-    public double[] WaitsInOrder(IEnumerable<int> order) => _mix.Run(order);
+    public double[] FifoWaits() => _fifo.Value.Waits;
+
+    public double[] WaitsInOrder(IEnumerable<int> order) => _mix.Run(order).Waits;
 
     /// <summary>The default policy's run with the levels and the budget as configured, which is what a user of these targets gets.</summary>
-    public SimulationResult Try(double[] targets)
-    {
-        if (_latest?.Targets.SequenceEqual(targets) != true)
-        {
-            _latest = ([.. targets], Simulate(_settings.WithTargets(targets)));
-        }
+    public SimulationResult Try(double[] targets) => RunWith(targets).Result;
 
-        return _latest.Value.Result;
-    }
+    /// <summary>The waits of that run, as means or percentiles.</summary>
+    public double[] WaitsWith(double[] targets) => RunWith(targets).Waits;
 
     public double[] Nearest(double[] targets)
     {
-        if (Try(targets).MeetsTargets || (_settings.Levels.Length > 1 && Simulate(_fastest.WithTargets(targets)).MeetsTargets))
+        if (Try(targets).MeetsTargets)
         {
             return targets;
         }
 
-        if (Enumerable.Range(0, targets.Length).Where(i => double.IsFinite(targets[i])).ToList() is { Count: <= FewClasses } targeted)
+        var trial = _fastest.WithTargets(targets);
+        var adaptive = _settings.Levels.Length > 1 ? Simulate(trial) : RunWith(targets);
+        if (adaptive.Result.MeetsTargets)
         {
-            _mix.RunEveryOrder(targeted);
+            return targets;
         }
 
-        return _mix.Nearest(targets);
+        _mix.RunEveryOrderIfFew(targets);
+        double[] edge = _mix.Nearest(targets, Rivals(adaptive, trial, _workload));
+        return _settings.HasPercentiles() && !edge.SequenceEqual(targets) ? Settle(targets, edge) : edge;
     }
 
     public bool CanMeet(double[] targets, double growth) => PowerIfMet(_fastest.WithTargets(targets), new HastenedWorkload(_workload, growth)) is not null;
 
-    public bool CanMeetWith(double[] targets, int workers) => PowerIfMet(_fastest.WithTargets(targets) with { Workers = workers }, _workload) is not null;
+    // With percentiles the cμ rule is a poorer guide, and a plan for that many workers would try every order.
+    public bool CanMeetWith(double[] targets, int workers) =>
+        PowerIfMet(_fastest.WithTargets(targets) with { Workers = workers }, _workload, triesEveryOrder: _settings.HasPercentiles()) is not null;
 
     /// <summary>The lesser of what the default policy uses and what the cheapest fixed level does, of those that meet the targets.</summary>
     public double? LeastPower(double[] targets)
@@ -83,12 +97,64 @@ internal sealed class SimulatedModel : IWaitModel
         return _settings.Workers * blends.DefaultIfEmpty().Min();
     }
 
-    private SimulationResult Simulate(Settings settings) => Simulator.Run(settings, _workload, null, _cancellationToken);
-
-    private double? PowerIfMet(Settings settings, Workload workload)
+    /// <summary>The rivals were run for the user's targets, and do otherwise for the edge. This moves it to where a plan of its own finds it feasible.</summary>
+    private double[] Settle(double[] targets, double[] edge)
     {
-        var result = Simulator.Run(settings, workload, null, _cancellationToken);
-        var mix = new OrderMix(settings, _traffic, trial => Simulator.Run(trial, workload, null, _cancellationToken));
-        return result.MeetsTargets || mix.Contains(settings.Targets()) ? result.MeanPower : null;
+        bool fits = Fits(1);
+        double most = Math.Min(MostShrink, targets.Zip(edge).Where(c => c.Second > c.First).Max(c => c.Second / c.First));
+        if (fits && (most <= 1 + Precision || !Fits(1 + Precision)))
+        {
+            return edge;
+        }
+
+        return Search.GreatestFactor(Fits, fits, most, Precision) is { } factor ? Shrunk(factor) : edge;
+
+        double[] Shrunk(double factor) => [.. targets.Zip(edge, (target, raised) => raised > target ? Math.Max(target, raised / factor) : target)];
+
+        bool Fits(double factor)
+        {
+            var trial = _fastest.WithTargets(Shrunk(factor));
+            var adaptive = Simulate(trial);
+            return adaptive.Result.MeetsTargets || _mix.Contains(trial.Targets(), Rivals(adaptive, trial, _workload));
+        }
+    }
+
+    private JudgedRun RunWith(double[] targets)
+    {
+        if (_latest?.Targets.SequenceEqual(targets) != true)
+        {
+            _latest = ([.. targets], Simulate(_settings.WithTargets(targets)));
+        }
+
+        return _latest.Value.Run;
+    }
+
+    private JudgedRun Simulate(Settings settings) => new(settings, _workload, _cancellationToken);
+
+    private JudgedRun[] Rivals(JudgedRun adaptive, Settings settings, Workload workload) => settings.HasPercentiles() && settings.Classes.Length > 1
+        ? [adaptive, .. Baselines.Select(policy => new JudgedRun(settings.Under(policy), workload, _cancellationToken))]
+        : [];
+
+    private double? PowerIfMet(Settings settings, Workload workload, bool triesEveryOrder = false)
+    {
+        var adaptive = new JudgedRun(settings, workload, _cancellationToken);
+        if (adaptive.Result.MeetsTargets)
+        {
+            return adaptive.Result.MeanPower;
+        }
+
+        // The blends would take the start of the workload for all of it.
+        if (adaptive.Result.IsCutShort)
+        {
+            return null;
+        }
+
+        var mix = new OrderMix(settings, _traffic, trial => new JudgedRun(trial, workload, _cancellationToken));
+        if (triesEveryOrder)
+        {
+            mix.RunEveryOrderIfFew(settings.Targets());
+        }
+
+        return mix.Contains(settings.Targets(), Rivals(adaptive, settings, workload)) ? adaptive.Result.MeanPower : null;
     }
 }

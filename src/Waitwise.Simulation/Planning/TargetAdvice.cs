@@ -15,22 +15,26 @@ internal static class TargetAdvice
     {
         double[] fifo = model.FifoWaits();
         double[] shortestFirst = model.WaitsInOrder(Enumerable.Range(0, fifo.Length).OrderBy(traffic.MeanSize));
+
+        // Where no job ever waited, a target must still allow for one that finds the worker busy.
+        double? longestJob = fifo.All(wait => wait == 0) ? Enumerable.Range(0, fifo.Length).Max(traffic.MeanSize) : null;
         return
         [
             .. fifo.Select((wait, i) => traffic.HasJobs(i)
-                ? RoundUp(Math.Max(RoomForNew * (wait + shortestFirst[i]) / 2, traffic.MeanSize(i) / 100))
+                ? RoundUp(Math.Max(RoomForNew * (wait + shortestFirst[i]) / 2, longestJob ?? traffic.MeanSize(i) / 100))
                 : double.PositiveInfinity),
         ];
     }
 
-    public static double[] Ease(double[] targets, double[] nearest) => [.. targets.Zip(nearest, (target, edge) => edge > target ? RoundUp(edge * RoomForRaised) : target)];
+    public static double[] Ease(double[] targets, double[] nearest) =>
+        [.. targets.Zip(nearest, (target, edge) => edge > target ? RoundUp(edge * RoomForRaised) : target)];
 
     /// <summary>Raises the targets that the default policy misses, which lacks hindsight, until it meets them all.</summary>
     public static double[] Confirm(SimulatedModel model, double[] targets)
     {
-        for (int tries = 0; tries < MostTries && model.Try(targets) is { MeetsTargets: false } result; tries++)
+        for (int tries = 0; tries < MostTries && model.Try(targets) is { MeetsTargets: false }; tries++)
         {
-            targets = Ease(targets, result.MeanWaits());
+            targets = Ease(targets, model.WaitsWith(targets));
         }
 
         return targets;

@@ -13,16 +13,27 @@ internal static class Trials
 
     public static double[] Targets(this Settings settings) => [.. settings.Classes.Select(c => c.TargetWait)];
 
+    public static bool HasPercentiles(this Settings settings) => settings.Classes.Any(c => c.TargetPercentile is not null);
+
+    public static bool IsLateFor(this SimulatedJob job, ClassSettings jobClass) =>
+        job.Fate == JobFate.Expired || job.Wait - ClassState.Rounding > jobClass.TargetWait;
+
+    /// <summary>Whether no job was lost, and 99% of each class's started at once.</summary>
+    public static bool FormsNoQueue(this SimulationResult result) => result.Classes.All(c => c.P99Wait == TimeSpan.Zero && c.Rejected + c.Expired == 0);
+
     public static double[] MeanWaits(this SimulationResult result) => [.. result.Classes.Select(c => c.MeanWait.TotalSeconds)];
 
     public static Settings WithTargets(this Settings settings, IEnumerable<double> targets) =>
         settings with { Classes = [.. settings.Classes.Zip(targets, (c, target) => c with { TargetWait = target })] };
 
     /// <summary>Dropping jobs shortens waits, which would make any target look feasible.</summary>
-    public static Settings ServingEveryJob(this Settings settings) =>
-        settings with { Classes = [.. settings.Classes.Select(c => c with { Capacity = int.MaxValue, MaxWait = double.PositiveInfinity })] };
+    public static Settings ServingEveryJob(this Settings settings) => settings with
+    {
+        Classes = [.. settings.Classes.Select(c => c with { Capacity = int.MaxValue, CapacityPerKey = int.MaxValue, MaxWait = double.PositiveInfinity })],
+    };
 
-    public static Settings AtLevel(this Settings settings, Index level) => settings with { Levels = [settings.Levels[level]], BudgetWatts = double.PositiveInfinity };
+    public static Settings AtLevel(this Settings settings, Index level) =>
+        settings with { Levels = [settings.Levels[level]], BudgetWatts = double.PositiveInfinity };
 
     public static Settings Under(this Settings settings, PolicyKind policy) => settings with { Policy = policy, CustomPolicy = null };
 

@@ -6,7 +6,7 @@ namespace Waitwise.Policies;
 public sealed class ClassState
 {
     // A wait is the difference of two rounded times, so one of exactly the target can come out a little longer.
-    private const double Rounding = 1e-9;
+    internal const double Rounding = 1e-9;
 
     private readonly QueueState _queue;
     private TrafficEstimate _traffic;
