@@ -5,7 +5,8 @@ namespace Waitwise.Recording;
 /// <summary>Where a recording goes.</summary>
 /// <param name="Create">Creates the file. It may block, so only the recorder's own thread calls it.</param>
 /// <param name="MaxBytes">The most that may be written to it.</param>
-internal sealed record TraceDestination(Func<(Stream Stream, string Path)> Create, long MaxBytes)
+/// <param name="WithKeys">Whether it holds the jobs' keys.</param>
+internal sealed record TraceDestination(Func<(Stream Stream, string Path)> Create, long MaxBytes, bool WithKeys = false)
 {
     /// <summary>A host that restarts in a loop must not fill the disk.</summary>
     public const int MostFiles = 20;

@@ -6,6 +6,9 @@ internal static class TraceFormat
     public const int Version = 1;
     public const string Header = "arrival,class,size,wait,outcome";
 
+    /// <summary>The last column of a recording with keys. A reader passes over columns that it does not know, so it needs no version of its own.</summary>
+    public const string KeyColumn = "key";
+
     /// <summary>The first line, with the version.</summary>
     public const string Signature = "# waitwise-trace";
 

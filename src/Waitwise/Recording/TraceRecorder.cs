@@ -1,5 +1,6 @@
 using System.Diagnostics.Metrics;
 using Microsoft.Extensions.Logging;
+using Waitwise.Configuration;
 using Waitwise.Dispatching;
 using Waitwise.Policies;
 using Waitwise.Telemetry;
@@ -28,12 +29,16 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
     private long _written;
     private long _dropped;
 
-    public TraceRecorder(TraceDestination destination, TimeProvider time, FaultLog faults, ILoggerFactory loggers, IMeterFactory meters)
+    public TraceRecorder(TraceDestination destination, TimeProvider time, FaultLog faults, ILoggerFactory loggers, IMeterFactory meters, DispatcherName name)
     {
-        (_destination, _time, _faults) = (destination, time, faults);
+        _destination = destination;
+        _time = time;
+        _faults = faults;
         _logger = loggers.CreateLogger("Waitwise");
         _buffer = new RowBuffer(_wake.Set);
-        _ = meters.Create(TelemetryNames.Source).CreateObservableCounter("waitwise.recorder.dropped", () => DroppedRows, "{job}", "Jobs that ended and have no row in the recorded trace.");
+        KeyValuePair<string, object?>[] tags = name.Value is null ? [] : [new(TelemetryNames.Dispatcher, name.Value)];
+        _ = meters.Create(TelemetryNames.Source).CreateObservableCounter(
+            "waitwise.recorder.dropped", () => new Measurement<long>(DroppedRows, tags), "{job}", "Jobs that ended and have no row in the recorded trace.");
     }
 
     public string? Path => _path;
@@ -44,7 +49,9 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
 
     public void JobEnded(in JobReport report)
     {
-        if (!_buffer.TryAdd(new TraceRow(report.ClassName, report.Arrival, report.RunTime is null ? null : report.Size, report.Wait, report.Outcome)))
+        double? size = report.RunTime is null ? null : report.Size;
+        string? key = _destination.WithKeys ? report.Key : null;
+        if (!_buffer.TryAdd(new TraceRow(report.ClassName, report.Arrival, size, report.Wait, report.Outcome, key)))
         {
             _ = Interlocked.Increment(ref _dropped);
         }
@@ -81,7 +88,7 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
             (var stream, _path) = _destination.Create();
             using (stream)
             {
-                WriteUntilClosed(new TraceWriter(stream, _destination.MaxBytes), countRejected, ref unwritten);
+                WriteUntilClosed(new TraceWriter(stream, _destination.MaxBytes, _destination.WithKeys), countRejected, ref unwritten);
             }
         }
         catch (Exception exception)
@@ -116,7 +123,9 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
             }
         }
 
-        Log(log => log.RecordingEnded(writer.IsFull ? LogLevel.Warning : LogLevel.Information, Path, writer.IsFull ? "reached its size limit" : "is complete", WrittenRows, DroppedRows));
+        var level = writer.IsFull ? LogLevel.Warning : LogLevel.Information;
+        string ending = writer.IsFull ? "reached its size limit" : "is complete";
+        Log(log => log.RecordingEnded(level, Path, ending, WrittenRows, DroppedRows));
     }
 
     // Logging providers are users' code.

@@ -6,11 +6,11 @@ using System.Text.Unicode;
 namespace Waitwise.Recording;
 
 /// <summary>Writes a trace in whole lines, within a size limit. Only one thread may use it.</summary>
-internal sealed class TraceWriter(Stream stream, long maxBytes)
+internal sealed class TraceWriter(Stream stream, long maxBytes, bool withKeys = false)
 {
-    // Room for the closing remarks, and for the longest line: a name of 100 characters, three numbers and an outcome.
+    // Room for the closing remarks, and for the longest line: a name and a key at three bytes a character, three numbers and an outcome.
     private const int ClosingBytes = 100;
-    private const int LongestLine = 1024;
+    private const int LongestLine = 2048;
 
     private readonly ArrayBufferWriter<byte> _pending = new();
     private readonly Dictionary<string, string> _escapedNames = [];
@@ -23,7 +23,7 @@ internal sealed class TraceWriter(Stream stream, long maxBytes)
     {
         AppendLine($"{TraceFormat.Signature} {TraceFormat.Version}");
         AppendLine($"{TraceFormat.Started} {now.UtcDateTime:yyyy-MM-ddTHH:mm:ssZ}");
-        AppendLine($"{TraceFormat.Header}");
+        AppendLine($"{TraceFormat.Header}{(withKeys ? "," + TraceFormat.KeyColumn : "")}");
         Flush();
     }
 
@@ -70,10 +70,11 @@ internal sealed class TraceWriter(Stream stream, long maxBytes)
             name = _escapedNames[row.ClassName] = CsvText.Escape(row.ClassName);
         }
 
+        string end = withKeys ? $",{CsvText.Escape(row.Key ?? "")}\n" : "\n";
         var line = _pending.GetSpan(LongestLine);
         bool fits = (row.Size is { } size
-            ? Utf8.TryWrite(line, CultureInfo.InvariantCulture, $"{row.Arrival:F7},{name},{size:F7},{row.Wait:F7},{row.Outcome}\n", out int length)
-            : Utf8.TryWrite(line, CultureInfo.InvariantCulture, $"{row.Arrival:F7},{name},,{row.Wait:F7},{row.Outcome}\n", out length))
+            ? Utf8.TryWrite(line, CultureInfo.InvariantCulture, $"{row.Arrival:F7},{name},{size:F7},{row.Wait:F7},{row.Outcome}{end}", out int length)
+            : Utf8.TryWrite(line, CultureInfo.InvariantCulture, $"{row.Arrival:F7},{name},,{row.Wait:F7},{row.Outcome}{end}", out length))
             && HasRoom(length);
         _pending.Advance(fits ? length : 0);
         return fits;

@@ -47,6 +47,38 @@ public sealed class RecorderTests : IDisposable
         Assert.Equal((File1, 3, 0), Progress(rig));
     }
 
+    [Theory]
+    [InlineData(false, "", "", "")]
+    [InlineData(true, ",key", ",\"'=ann, lee\"", ",")]
+    public async Task Keys_are_recorded_only_when_asked_for(bool withKeys, string header, string keyed, string unkeyed)
+    {
+        await using var rig = await Rig.StartAsync(build: b => _ = withKeys ? b.RecordTraceWithKeys(File1) : b.RecordTrace(File1));
+        await rig.Host.Services.GetRequiredService<IJobDispatcher>().ForKey("=ann, lee").RunAsync("fast", _ => ValueTask.CompletedTask);
+        await rig.Run("fast");
+
+        await rig.Host.StopAsync();
+
+        const string Row = "0.0000000,fast,0.0000000,0.0000000,Completed";
+        Assert.Equal(["arrival,class,size,wait,outcome" + header, Row + keyed, Row + unkeyed, "# end"], (await File.ReadAllLinesAsync(File1))[2..]);
+    }
+
+    [Fact]
+    public async Task Each_named_dispatcher_records_its_own_jobs_in_its_own_way()
+    {
+        string file2 = Path.Combine(_folder.FullName, "gpu.csv");
+        await using var rig = await Rig.StartAsync(
+            build: b => b.RecordTrace(File1).Services.AddWaitwise("gpu", options => options.AddClass("render")).RecordTraceWithKeys(file2));
+        var services = rig.Host.Services;
+        await services.GetRequiredKeyedService<IJobDispatcher>("gpu").ForKey("ann").RunAsync("render", _ => ValueTask.CompletedTask);
+        await rig.Run("fast");
+
+        await rig.Host.StopAsync();
+
+        Assert.Equal(["0.0000000,fast,0.0000000,0.0000000,Completed", "# end"], (await File.ReadAllLinesAsync(File1))[3..]);
+        Assert.Equal(["0.0000000,render,0.0000000,0.0000000,Completed,ann", "# end"], (await File.ReadAllLinesAsync(file2))[3..]);
+        Assert.Equal(file2, services.GetRequiredKeyedService<ITraceRecorder>("gpu").Path);
+    }
+
     [Fact]
     public async Task Jobs_that_shutdown_hands_back_are_recorded()
     {

@@ -1,6 +1,6 @@
 namespace Waitwise;
 
-/// <summary>Shows how the recording that <see cref="WaitwiseRecordingExtensions.RecordTrace"/> set up is going. Safe to read from any thread.</summary>
+/// <summary>Shows how the recording that <c>RecordTrace</c> set up is going. Safe to read from any thread.</summary>
 /// <remarks>Once the host has stopped, <see cref="WrittenRows"/> plus <see cref="DroppedRows"/> is the number of jobs that ended.</remarks>
 public interface ITraceRecorder
 {

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Hosting;
+using Waitwise.Recording;
 
-namespace Waitwise.Recording;
+namespace Waitwise.Hosting;
 
 /// <summary>Ties the recorder to the host. It closes in the last phase, so the jobs that shutdown drains or hands back are recorded too.</summary>
 internal sealed class RecorderService(TraceRecorder recorder, IJobDispatcher dispatcher) : IHostedLifecycleService
