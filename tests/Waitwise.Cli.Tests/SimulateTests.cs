@@ -109,5 +109,19 @@ public sealed class SimulateTests : IDisposable
         Assert.Equal(3 * run.Number("utilization"), run.Number("meanPower"), 3);
     }
 
+    [Fact]
+    public async Task Replay_submits_each_job_under_its_key()
+    {
+        // Each key has room for its one job. Under one key, at least two of the four would be rejected.
+        _tool.Write("keyed.csv", "arrival,class,size,who\n0,a,0.2,w\n0,a,0,x\n0,a,0,y\n0,a,0,z\n");
+        _tool.Write("keyed.json", """
+            { "Waitwise": { "Classes": { "a": { "CapacityPerKey": 1 } } }, "Workload": { "Trace": "keyed.csv", "KeyColumn": "who" } }
+            """);
+
+        var run = await _tool.RunAsync("replay ./keyed.json --json");
+
+        Assert.Equal((0, 4), (run.ExitCode, run.Number("classes.a.jobs")));
+    }
+
     public void Dispose() => _tool.Dispose();
 }

@@ -19,11 +19,14 @@ internal static class LiveReplay
         ThreadPool.SetMinThreads(Math.Max(threads, scenario.Options.Workers + 4), ports);
 
         // The jobs only act out a level's speed, so a host's configuration must not reach this machine's processors.
-        (scenario.Options.Power.Cpufreq.Policies, scenario.Options.Power.UseRapl) = (null, false);
+        scenario.Options.Power.Cpufreq.Policies = null;
+        scenario.Options.Power.UseRapl = false;
 
         // A rehearsal compiles the code, which would otherwise count as the first jobs' waits.
         string anyClass = scenario.Options.Classes.Keys.First();
-        Run(scenario.Options, Workload.FromJobs([new(0, anyClass, 0.001), new(0, anyClass, 0), new(0.02, anyClass, 0)]), null, cancellationToken);
+        string? anyKey = scenario.Workload.HasKeys ? "rehearsal" : null;
+        TraceJob[] rehearsal = [new(0, anyClass, 0.001), new(0, anyClass, 0) { Key = anyKey }, new(0.02, anyClass, 0)];
+        Run(scenario.Options, Workload.FromJobs(rehearsal), null, cancellationToken);
         return Run(scenario.Options, scenario.Workload, progress, cancellationToken);
     }
 
@@ -31,7 +34,8 @@ internal static class LiveReplay
     {
         using var services = new ServiceCollection().AddWaitwise(_ => { }).Services.AddSingleton(Options.Create(options)).BuildServiceProvider();
         var dispatcher = services.GetRequiredService<LiveDispatcher>();
-        var (settings, clock) = (dispatcher.Engine.Settings, dispatcher.Engine.Clock);
+        var settings = dispatcher.Engine.Settings;
+        var clock = dispatcher.Engine.Clock;
         var records = dispatcher.Engine.WithScheduler(scheduler => scheduler.Records);
         long[] accepted = new long[records.Length];
         int[] mostWaiting = new int[records.Length];
@@ -39,11 +43,11 @@ internal static class LiveReplay
         dispatcher.Lifecycle.Start();
 
         double? origin = null;
-        foreach (var (time, index, size, _) in workload.Read(settings))
+        foreach (var (time, index, size, key) in workload.Read(settings))
         {
             WaitUntil(clock, (origin ??= clock.Now) + time, cancellationToken);
             long waiting = accepted[index] - records[index].Departed;
-            if (dispatcher.TryEnqueue(settings.Classes[index].Name, size, Spin))
+            if ((key is null ? dispatcher : dispatcher.ForKey(key)).TryEnqueue(settings.Classes[index].Name, size, Spin))
             {
                 accepted[index]++;
                 mostWaiting[index] = (int)Math.Max(mostWaiting[index], waiting + 1);

@@ -17,7 +17,11 @@ public sealed class ClassTraffic
             throw new ArgumentOutOfRangeException(nameof(rate), rate, "Must be from 1e-9 to 1e9.");
         }
 
-        (ClassName, Rate, Sizes, OnTime, OffTime) = (className, rate, sizes, onTime.TotalSeconds, offTime.TotalSeconds);
+        ClassName = className;
+        Rate = rate;
+        Sizes = sizes;
+        OnTime = onTime.TotalSeconds;
+        OffTime = offTime.TotalSeconds;
     }
 
     /// <summary>The class that the jobs belong to.</summary>

@@ -11,7 +11,11 @@ public sealed class JobSizes
     private JobSizes(SizeDistribution distribution, TimeSpan mean, double cv, double scale, double shape = 0)
     {
         ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(mean, TimeSpan.Zero);
-        (Distribution, Mean, Cv, _scale, _shape) = (distribution, mean, cv, scale, shape);
+        Distribution = distribution;
+        Mean = mean;
+        Cv = cv;
+        _scale = scale;
+        _shape = shape;
     }
 
     /// <summary>The mean size.</summary>

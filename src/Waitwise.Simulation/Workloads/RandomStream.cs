@@ -19,7 +19,10 @@ internal struct RandomStream
             state = SplitMix(ref state) ^ c;
         }
 
-        (_a, _b, _c, _d) = (SplitMix(ref state), SplitMix(ref state), SplitMix(ref state), SplitMix(ref state));
+        _a = SplitMix(ref state);
+        _b = SplitMix(ref state);
+        _c = SplitMix(ref state);
+        _d = SplitMix(ref state);
     }
 
     /// <summary>Uniform on (0, 1], so that its logarithm is finite.</summary>

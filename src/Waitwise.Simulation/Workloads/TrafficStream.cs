@@ -13,7 +13,9 @@ internal sealed class TrafficStream
 
     public TrafficStream(ClassTraffic traffic, int classIndex, RandomStream random)
     {
-        (_traffic, _classIndex, _random) = (traffic, classIndex, random);
+        _traffic = traffic;
+        _classIndex = classIndex;
+        _random = random;
         double shareOn = traffic.IsPoisson ? 1 : traffic.OnTime / (traffic.OnTime + traffic.OffTime);
         _meanGap = shareOn / traffic.Rate;
         if (!traffic.IsPoisson)

@@ -42,8 +42,12 @@ public abstract class Workload
         }
 
         var workload = new TraceWorkload(trace, 1);
-        return utilization is not { } wanted ? workload
-            : workload.AtUtilization(wanted) ?? throw new ArgumentException(TraceWorkload.CannotScale, nameof(utilization));
+        if (utilization is not { } wanted)
+        {
+            return workload;
+        }
+
+        return workload.AtUtilization(wanted) ?? throw new ArgumentException(TraceWorkload.CannotScale, nameof(utilization));
     }
 
     /// <summary>Any sequence of jobs. It is enumerated once for each run, as the run goes.</summary>

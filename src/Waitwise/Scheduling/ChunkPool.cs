@@ -15,14 +15,16 @@ internal sealed class ChunkPool<TJob>
             return new QueueChunk<TJob>();
         }
 
-        (_top, chunk.Next) = (chunk.Next, null);
+        _top = chunk.Next;
+        chunk.Next = null;
         _unused = Math.Min(_unused, --Count);
         return chunk;
     }
 
     public void Return(QueueChunk<TJob> chunk)
     {
-        (chunk.Next, _top) = (_top, chunk);
+        chunk.Next = _top;
+        _top = chunk;
         Count++;
     }
 

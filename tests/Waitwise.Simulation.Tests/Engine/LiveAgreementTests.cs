@@ -43,6 +43,30 @@ public class LiveAgreementTests
         }
     }
 
+    [Theory]
+    [InlineData(PolicyKind.Adaptive, 1)]
+    [InlineData(PolicyKind.Adaptive, 3)]
+    [InlineData(PolicyKind.Fifo, 1)]
+    [InlineData(PolicyKind.EarliestDeadline, 3)]
+    public void They_agree_with_percentile_targets_and_with_keys_that_are_capped_full_or_flooding(PolicyKind policy, int workers)
+    {
+        var random = new Random(workers);
+        var options = Configure(policy, 8_000, 16_000, 40_000);
+        options.Workers = workers;
+        options.Classes["a"].TargetPercentile = 90;
+        options.Classes["b"].MaxWorkersPerKey = 1;
+        options.Classes["b"].CapacityPerKey = 2;
+        options.Classes["c"].TargetPercentile = 50;
+        string?[] keys = [null, "x", "y", "z"];
+        double Size() => random.Next(1, workers << 20) / 128.0;
+        var usual = RandomJobs(random, options, () => random.Next(1, 5 << 18) / 128.0, Size, count: 200).Select(job => job with { Key = keys[random.Next(4)] }).ToList();
+        var flood = Enumerable.Range(1, 60).Select(i => new TraceJob(usual[40].Arrival + (i / 128.0), "a", Size()) { Key = "flood" });
+
+        var jobs = AssertAgreement(options, [.. usual.Concat(flood).OrderBy(job => job.Arrival)], hasActuator: false);
+
+        Assert.Contains(jobs, job => job.Fate == JobFate.Rejected);
+    }
+
     private static List<SimulatedJob> AssertAgreement(WaitwiseOptions options, TraceJob[] jobs, bool hasActuator)
     {
         var (result, simulated) = Record(options, jobs);
@@ -51,7 +75,8 @@ public class LiveAgreementTests
         var snapshot = live.Play(jobs);
 
         Assert.Contains(simulated, job => job.Wait > 0);
-        Assert.Equal(simulated, live.Jobs);
+        Assert.Equal(simulated.OrderBy(job => job.Arrival), live.Jobs.OrderBy(job => job.Arrival));
+        Assert.Equal(result.Classes.Select(c => c.WithinTarget ?? 1), live.Counts.Select(c => c.Judged == 0 ? 1 : (double)(c.Judged - c.Late) / c.Judged));
         Assert.Equal(result.Frames, snapshot.Frames);
         AssertNear(result.MeanPower, snapshot.EnergyJoules / snapshot.Elapsed.TotalSeconds, 1e-12);
         return simulated;
@@ -69,9 +94,9 @@ public class LiveAgreementTests
         return options;
     }
 
-    private static TraceJob[] RandomJobs(Random random, WaitwiseOptions options, Func<double> gap, Func<double> size)
+    private static TraceJob[] RandomJobs(Random random, WaitwiseOptions options, Func<double> gap, Func<double> size, int count = 80)
     {
         double time = 0;
-        return [.. Enumerable.Range(0, 80).Select(_ => new TraceJob(time += gap(), options.Classes.Keys.ElementAt(random.Next(options.Classes.Count)), size()))];
+        return [.. Enumerable.Range(0, count).Select(_ => new TraceJob(time += gap(), options.Classes.Keys.ElementAt(random.Next(options.Classes.Count)), size()))];
     }
 }

@@ -18,7 +18,8 @@ internal sealed class SteppedDispatcher : IDisposable
     private readonly ServiceProvider _services;
     private readonly LiveDispatcher _dispatcher;
     private readonly int _workers;
-    private int _waiting;
+    private long _started;
+    private long _ended;
     private double _now;
 
     public SteppedDispatcher(WaitwiseOptions options, bool hasActuator)
@@ -31,6 +32,9 @@ internal sealed class SteppedDispatcher : IDisposable
     }
 
     public List<SimulatedJob> Jobs { get; } = [];
+
+    /// <summary>For each class, the jobs that were late and those that were judged.</summary>
+    public (long Late, long Judged)[] Counts => _dispatcher.Engine.WithScheduler(scheduler => scheduler.State.Classes.Select(c => (c.Late, c.Judged)).ToArray());
 
     public DispatcherSnapshot Play(IEnumerable<TraceJob> jobs)
     {
@@ -49,12 +53,13 @@ internal sealed class SteppedDispatcher : IDisposable
             {
                 _running[index].End.SetResult();
                 _running.RemoveAt(index);
-                Assert.True(_waiting > 0 || SpinWait.SpinUntil(() => _dispatcher.GetSnapshot().Classes.Sum(c => c.Running) == _running.Count, Patience));
+                _ended++;
             }
 
-            for (; _waiting > 0 && _running.Count < _workers; _waiting--)
+            // While every worker is busy nothing looks at the dispatcher, so that it finds its arrivals as late as it would in a host.
+            if (_running.Count < _workers)
             {
-                AwaitStart();
+                AwaitStarts();
             }
         }
 
@@ -70,13 +75,9 @@ internal sealed class SteppedDispatcher : IDisposable
 
     private void Submit(TraceJob job)
     {
-        if (_dispatcher.TryEnqueue(job.ClassName, job, Hold))
+        if (!(job.Key is null ? _dispatcher : _dispatcher.ForKey(job.Key)).TryEnqueue(job.ClassName, job, Hold))
         {
-            _waiting++;
-        }
-        else
-        {
-            Jobs.Add(new SimulatedJob(job.Arrival, job.ClassName, job.Size, 0, JobFate.Rejected, null));
+            Jobs.Add(new SimulatedJob(job.Arrival, job.ClassName, job.Size, 0, JobFate.Rejected, null) { Key = job.Key });
         }
     }
 
@@ -89,11 +90,24 @@ internal sealed class SteppedDispatcher : IDisposable
         return default;
     }
 
-    private void AwaitStart()
+    // Caps and kept workers leave jobs waiting beside a free worker, so only the scheduler can say when no more will start.
+    private void AwaitStarts()
     {
-        Assert.True(_starts.TryTake(out var start, Patience));
-        var (job, context, end) = start;
-        _running.Add((_now + (job.Size / context.Level.Speed), end));
-        Jobs.Add(new SimulatedJob(job.Arrival, context.ClassName, job.Size, context.Wait.TotalSeconds, JobFate.Ran, context.Level));
+        long started = 0;
+        bool HasSettled() => _dispatcher.Engine.WithScheduler(scheduler =>
+        {
+            started = scheduler.Records.Sum(record => record.Started);
+            int busy = scheduler.State.BusyWorkers;
+            return started - busy == _ended && (busy == _workers || !scheduler.HasEligibleJob);
+        });
+
+        Assert.True(SpinWait.SpinUntil(HasSettled, Patience), "A job could start, and no worker took it.");
+        for (; _started < started; _started++)
+        {
+            Assert.True(_starts.TryTake(out var start, Patience));
+            var (job, context, end) = start;
+            _running.Add((_now + (job.Size / context.Level.Speed), end));
+            Jobs.Add(new SimulatedJob(job.Arrival, context.ClassName, job.Size, context.Wait.TotalSeconds, JobFate.Ran, context.Level) { Key = context.Key });
+        }
     }
 }

@@ -22,6 +22,19 @@ public class RecordedTraceTests
         Assert.Empty(trace.Notes);
     }
 
+    [Fact]
+    public void Recorded_keys_read_back_as_they_were()
+    {
+        string?[] keys = ["ann", null, "Ann", "=1+1", "'=1", "a,\"b\";c", "two\n# end\nlines", "NULL", "\u001b[2J\0", "ann lee", new('語', 256)];
+        var file = new MemoryStream();
+        var writer = new TraceWriter(file, maxBytes: 10_000, withKeys: true);
+        writer.Begin(DateTimeOffset.UnixEpoch);
+        writer.Write([.. keys.Select((key, i) => new TraceRow("a", i, 1, 0, JobOutcome.Completed, key))], dropped: 0, rejected: 0, isLast: true);
+
+        Assert.Equal(keys, Sample.Read(file.ToArray(), new TraceOptions { KeyColumn = "key" }).Select(job => job.Key));
+        Assert.Equal(keys.Select(_ => (string?)null), Sample.Read(file.ToArray()).Select(job => job.Key));
+    }
+
     // Spelled out, so that no change to the writer can change what is tested.
     [Fact]
     public void A_recording_of_release_1_0_opens_whole()
