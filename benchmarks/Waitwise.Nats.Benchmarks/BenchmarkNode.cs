@@ -16,7 +16,8 @@ internal sealed class BenchmarkNode(IHost host) : IAsyncDisposable
     public IJobQueue<Item> Queue { get; } = host.Services.GetRequiredService<IJobQueue<Item>>();
 
     /// <summary>With no <paramref name="handle"/> the node only submits.</summary>
-    public static async Task<BenchmarkNode> StartAsync(string url, string stream, Action<WaitwiseOptions> configure, Action<Item>? handle = null, int? prefetch = null)
+    public static async Task<BenchmarkNode> StartAsync(
+        string url, string stream, Action<WaitwiseOptions> configure, Action<Item>? handle = null, int? prefetch = null)
     {
         var builder = Host.CreateEmptyApplicationBuilder(settings: null);
         builder.Services.AddSingleton<INatsConnection>(_ => new NatsConnection(new NatsOpts { Url = url }));

@@ -37,7 +37,8 @@ internal static class CostOfNotCoordinating
         double[] alone = SimulatedFleet.Run(jobs, Traffic.Describe(new(), PolicyKind.Adaptive, workers, meanSize), nodes, held, RoundTrip);
         double[] shared = SimulatedFleet.RunShared(jobs, Traffic.Describe(new(), PolicyKind.Adaptive, nodes * workers, meanSize));
         Console.WriteLine(
-            $"| {nodes} × {workers} | {held} | {meanSize * 1000} ms | {load}{(flooded is null ? "" : $", {Traffic.Names[flooded.Value]} flooded")} | {Pair([.. Traffic.Targets.Select(target => target * meanSize * 1000)])} " +
+            $"| {nodes} × {workers} | {held} | {meanSize * 1000} ms | {load}{(flooded is null ? "" : $", {Traffic.Names[flooded.Value]} flooded")} " +
+            $"| {Pair([.. Traffic.Targets.Select(target => target * meanSize * 1000)])} " +
             $"| {Pair(Traffic.MeanWaits(jobs, alone))} | {Pair(Traffic.MeanWaits(jobs, shared))} |");
     }
 

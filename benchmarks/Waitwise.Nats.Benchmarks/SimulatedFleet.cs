@@ -20,7 +20,13 @@ internal sealed class SimulatedFleet
     private double _now;
     private long _order;
 
-    private SimulatedFleet(Arrival[] jobs, int prefetch, double roundTrip) => (_jobs, _waits, _prefetch, _oneWay) = (jobs, new double[jobs.Length], prefetch, roundTrip / 2);
+    private SimulatedFleet(Arrival[] jobs, int prefetch, double roundTrip)
+    {
+        _jobs = jobs;
+        _waits = new double[jobs.Length];
+        _prefetch = prefetch;
+        _oneWay = roundTrip / 2;
+    }
 
     /// <summary>Returns each job's wait, from the moment the broker has it.</summary>
     public static double[] Run(Arrival[] jobs, WaitwiseOptions eachNode, int nodes, int prefetch, double roundTrip)

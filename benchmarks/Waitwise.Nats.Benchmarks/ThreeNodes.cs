@@ -36,7 +36,8 @@ internal static class ThreeNodes
             isMet[policy] = timed.Zip(targets).All(pair => pair.First <= pair.Second);
         }
 
-        Print("One FIFO queue with no broker, simulated", Traffic.MeanWaits(jobs, SimulatedFleet.RunShared(jobs, Traffic.Describe(new(), PolicyKind.Fifo, Nodes, MeanSize))));
+        Print(
+            "One FIFO queue with no broker, simulated", Traffic.MeanWaits(jobs, SimulatedFleet.RunShared(jobs, Traffic.Describe(new(), PolicyKind.Fifo, Nodes, MeanSize))));
         return isMet[PolicyKind.Adaptive] && !isMet[PolicyKind.Fifo];
     }
 

@@ -6,7 +6,8 @@ using Waitwise.Nats.Tests.Support;
 
 namespace Waitwise.Nats.Benchmarks;
 
-/// <summary>Empty jobs from a stored backlog, through one node and through the client's own two loops. All three read the JSON and acknowledge each job.</summary>
+/// <summary>Empty jobs from a stored backlog, through one node and through the client's own two loops.</summary>
+/// <remarks>All three read the JSON and acknowledge each job.</remarks>
 internal static class Throughput
 {
     private const int Rounds = 3;
@@ -51,7 +52,8 @@ internal static class Throughput
         const string Stream = "throughput";
         await using (var producer = await BenchmarkNode.StartAsync(url, Stream, Configure))
         {
-            await Parallel.ForAsync(0, jobs, new ParallelOptions { MaxDegreeOfParallelism = 256 }, (id, token) => producer.Queue.EnqueueAsync(new Item(id, Traffic.Tight), token));
+            await Parallel.ForAsync(
+                0, jobs, new ParallelOptions { MaxDegreeOfParallelism = 256 }, (id, token) => producer.Queue.EnqueueAsync(new Item(id, Traffic.Tight), token));
         }
 
         await using var connection = new NatsConnection(new NatsOpts { Url = url });

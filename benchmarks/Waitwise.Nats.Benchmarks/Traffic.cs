@@ -21,12 +21,14 @@ internal static class Traffic
         var random = new Random(1);
         double time = 0;
         double Draw(double mean) => -mean * Math.Log(1 - random.NextDouble());
-        return [.. Enumerable.Range(0, jobs).Select(_ => new Arrival(time += Draw(meanSize / (load * workers)), random.NextDouble() < 0.3 ? Tight : Loose, Draw(meanSize)))];
+        return [.. Enumerable.Range(0, jobs)
+            .Select(_ => new Arrival(time += Draw(meanSize / (load * workers)), random.NextDouble() < 0.3 ? Tight : Loose, Draw(meanSize)))];
     }
 
     /// <summary>Adds a burst to one class halfway through: 5% more jobs, at five times the usual total rate.</summary>
     public static Arrival[] Flood(Arrival[] jobs, int jobClass) =>
-        [.. jobs.Concat(jobs.Take(jobs.Length / 20).Select(job => job with { Time = (jobs[^1].Time / 2) + (job.Time / 5), Class = jobClass })).OrderBy(job => job.Time)];
+        [.. jobs.Concat(jobs.Take(jobs.Length / 20).Select(job => job with { Time = (jobs[^1].Time / 2) + (job.Time / 5), Class = jobClass }))
+            .OrderBy(job => job.Time)];
 
     public static WaitwiseOptions Describe(WaitwiseOptions options, PolicyKind policy, int workers, double meanSize)
     {

@@ -51,7 +51,8 @@ public sealed class DurabilityTests(ITestOutputHelper output) : Fleet
     }
 
     // A submission that gets no answer is repeated under its id, as the docs advise.
-    private static Task SubmitAsync(TestNode producer, int from, int to) => Parallel.ForAsync(from, to, new ParallelOptions { MaxDegreeOfParallelism = 64 }, async (id, token) =>
+    private static Task SubmitAsync(TestNode producer, int from, int to) =>
+        Parallel.ForAsync(from, to, new ParallelOptions { MaxDegreeOfParallelism = 64 }, async (id, token) =>
         await Eventually.True(async () =>
         {
             try

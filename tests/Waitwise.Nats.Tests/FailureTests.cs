@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using Microsoft.Extensions.DependencyInjection;
 using NATS.Client.Core;
 
 namespace Waitwise.Nats.Tests;
@@ -50,6 +51,42 @@ public sealed class FailureTests : Fleet
         Assert.Equal([1, 1, 1], node.Ids);
         Assert.Equal(0, await CountAsync("post-dead"));
         Assert.Empty(node.Failures);
+    }
+
+    [Fact]
+    public async Task A_handler_sees_its_attempt_and_a_local_job_sees_none()
+    {
+        List<JobAttempt?> seen = [];
+        var node = await StartAsync(new()
+        {
+            Handle = async (parcel, token) =>
+            {
+                await Task.Yield();
+                seen.Add(JobAttempt.Current);
+                await FailNegatives(parcel, token);
+            },
+            JetStream = options => options.MaxAttempts = 3,
+        });
+        await node.SubmitAsync([-1]);
+        await EmptyAsync();
+
+        await node.Host.Services.GetRequiredService<ILocalJobQueue<Parcel>>().RunAsync(new Parcel(1));
+
+        Assert.Equal([new(1, false), new(2, false), new(3, true), null], seen);
+    }
+
+    [Fact]
+    public async Task A_permanent_failure_is_not_retried()
+    {
+        var node = await StartAsync(new() { Handle = (_, _) => throw new PermanentFailureException("No such address") });
+        await node.SubmitAsync([1]);
+
+        var letter = await DeadLetterAsync();
+        await EmptyAsync();
+
+        Assert.Equal([1], node.Ids);
+        Assert.Equal("Failed", letter.Headers["Waitwise-Reason"]);
+        Assert.EndsWith("No such address", letter.Headers["Waitwise-Error"], StringComparison.Ordinal);
     }
 
     [Fact]
@@ -104,9 +141,9 @@ public sealed class FailureTests : Fleet
             JetStream = options => options.MaxAttempts = 1,
             More = (waitwise, _) => waitwise.AddClassifier<Parcel>(_ => "fast"),
         });
-        const int Largest = (1024 * 1024) - 2048 - 100;
+        const int Largest = (1024 * 1024) - 2048 - 150;
 
-        var refusal = await Assert.ThrowsAsync<ArgumentException>(() => node.SubmitAsync([1], new string('x', Largest + 100)));
+        var refusal = await Assert.ThrowsAsync<ArgumentException>(() => node.SubmitAsync([1], new string('x', Largest + 150)));
         await node.SubmitAsync([2], new string('x', Largest));
         var letter = await DeadLetterAsync();
 
@@ -129,13 +166,15 @@ public sealed class FailureTests : Fleet
 
         Assert.Equal("""{"Id":-1,"Class":"fast"}""", (await DeadLetterAsync()).Data);
         await EmptyAsync();
+        Assert.Equal([-1], node.Ids);
     }
 
     [Fact]
     public async Task A_dead_letter_published_to_its_class_again_runs()
     {
         bool isMended = false;
-        var node = await StartAsync(new() { Handle = (_, _) => isMended ? Task.CompletedTask : throw new IOException(), JetStream = options => options.MaxAttempts = 1 });
+        var node = await StartAsync(
+            new() { Handle = (_, _) => isMended ? Task.CompletedTask : throw new IOException(), JetStream = options => options.MaxAttempts = 1 });
         await node.Queue.EnqueueAsync(new Parcel(1), "an id");
         var letter = await DeadLetterAsync();
 

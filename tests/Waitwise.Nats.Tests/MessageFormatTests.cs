@@ -31,7 +31,8 @@ public sealed class MessageFormatTests : Fleet
 
         using var socket = new TcpClient("127.0.0.1", new Uri(Server.Url).Port);
         await socket.GetStream().WriteAsync(Encoding.ASCII.GetBytes(
-            $"CONNECT {{\"headers\":true}}\r\nHPUB {Version1Subject} {Version1Headers.Length} {Version1Headers.Length + Version1Body.Length}\r\n{Version1Headers}{Version1Body}\r\n"));
+            $"CONNECT {{\"headers\":true}}\r\nHPUB {Version1Subject} {Version1Headers.Length} {Version1Headers.Length + Version1Body.Length}\r\n" +
+            $"{Version1Headers}{Version1Body}\r\n"));
 
         var job = await span.Task.WaitAsync(Eventually.Patience);
         var related = job.Links.Select(link => link.Context).Append(new ActivityContext(job.TraceId, job.ParentSpanId, default, job.TraceStateString));
@@ -44,13 +45,15 @@ public sealed class MessageFormatTests : Fleet
     public async Task A_submission_writes_version_1_bytes()
     {
         var producer = await StartProducerAsync();
-        using var submitter = new Activity("checkout") { TraceStateString = "shop=1" }.SetParentId("00-0af7651916cd43dd8448eb211c80319c-00f067aa0ba902b7-01").Start();
+        using var submitter = new Activity("checkout") { TraceStateString = "shop=1" }
+            .SetParentId("00-0af7651916cd43dd8448eb211c80319c-00f067aa0ba902b7-01").Start();
 
         await producer.Queue.EnqueueAsync(new Parcel(42), "order 7");
 
         var stored = (await (await Broker.GetStreamAsync(Stream)).GetAsync(new() { Seq = 1 })).Message;
         Assert.Equal(Version1Subject, stored.Subject);
-        Assert.Equal(Version1Headers.Replace("b7ad6b7169203331", submitter.SpanId.ToString(), StringComparison.Ordinal), Encoding.ASCII.GetString(Convert.FromBase64String(stored.Hdrs)));
+        Assert.Equal(
+            Version1Headers.Replace("b7ad6b7169203331", submitter.SpanId.ToString(), StringComparison.Ordinal), Encoding.ASCII.GetString(Convert.FromBase64String(stored.Hdrs)));
         Assert.Equal(Version1Body, Encoding.UTF8.GetString(stored.Data.Span));
     }
 

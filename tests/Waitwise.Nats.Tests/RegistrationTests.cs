@@ -24,7 +24,8 @@ public sealed class RegistrationTests
     {
         var jetStream = _builder.AddJetStream("post").AddItem("parcel", ParcelJson.Default.Parcel);
 
-        Assert.Contains("Parcel is already stored as 'parcel'", Assert.Throws<ArgumentException>(() => jetStream.AddItem("other", ParcelJson.Default.Parcel)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Parcel is already stored as 'parcel'", Assert.Throws<ArgumentException>(() => jetStream.AddItem("other", ParcelJson.Default.Parcel)).Message, StringComparison.Ordinal);
         Assert.Throws<ArgumentException>(() => jetStream.AddItem("parcel", ParcelJson.Default.Int32));
         Assert.Throws<InvalidOperationException>(() => _builder.AddJetStream("other"));
     }
@@ -38,7 +39,11 @@ public sealed class RegistrationTests
         var error = Assert.Throws<OptionsValidationException>(services.GetRequiredService<IStartupValidator>().Validate);
 
         Assert.Equal(
-            ["Prefetch is 0; it must be from 1 to 10000.", "AckWait is 720h; it must be from 100ms to 60m.", "ConsumedClasses: There is no class 'fats'. The classes are 'fast'."],
+            [
+                "Prefetch is 0; it must be from 1 to 10000.",
+                "AckWait is 720h; it must be from 100ms to 60m.",
+                "ConsumedClasses: There is no class 'fats'. The classes are 'fast'.",
+            ],
             error.Failures);
     }
 
@@ -48,6 +53,7 @@ public sealed class RegistrationTests
         _builder.AddJetStream("post").AddItem("parcel", ParcelJson.Default.Parcel);
         using var services = _builder.Services.BuildServiceProvider();
 
-        Assert.Contains("Register an INatsConnection", Assert.Throws<InvalidOperationException>(services.GetRequiredService<IJobQueue<Parcel>>).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "Register an INatsConnection", Assert.Throws<InvalidOperationException>(services.GetRequiredService<IJobQueue<Parcel>>).Message, StringComparison.Ordinal);
     }
 }

@@ -85,7 +85,8 @@ public sealed class SubmissionTests : Fleet
         await Assert.ThrowsAsync<ArgumentNullException>("item", async () => await producer.Queue.EnqueueAsync(null));
         await Assert.ThrowsAsync<ArgumentException>("deduplicationId", async () => await producer.Queue.EnqueueAsync(new Parcel(3), ""));
         await Assert.ThrowsAsync<ArgumentOutOfRangeException>(async () => await producer.Queue.EnqueueAsync(new Parcel(4), new string('x', 201)));
-        await Assert.ThrowsAnyAsync<OperationCanceledException>(async () => await producer.Queue.EnqueueAsync(new Parcel(5), new CancellationToken(canceled: true)));
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(
+            async () => await producer.Queue.EnqueueAsync(new Parcel(5), new CancellationToken(canceled: true)));
 
         Assert.Contains("There is no class 'fast.>'", unknown.Message, StringComparison.Ordinal);
         Assert.Equal(1, await CountAsync());

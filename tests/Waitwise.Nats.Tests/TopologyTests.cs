@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Configuration;
+using NATS.Client.JetStream;
 using NATS.Client.JetStream.Models;
 
 namespace Waitwise.Nats.Tests;
@@ -67,7 +68,8 @@ public sealed class TopologyTests : Fleet
         var refusal = await Assert.ThrowsAsync<InvalidOperationException>(() => node.SubmitAsync([1]));
         await Eventually.True(() => node.Logged(300).Count > 0);
 
-        Assert.EndsWith("It must: have work-queue retention; discard new messages, not old ones; have no maximum age.", refusal.Message, StringComparison.Ordinal);
+        Assert.EndsWith(
+            "It must: have work-queue retention; discard new messages, not old ones; have no maximum age.", refusal.Message, StringComparison.Ordinal);
         Assert.Equal(TimeSpan.FromHours(1), (await Broker.GetStreamAsync(Stream)).Info.Config.MaxAge);
     }
 
@@ -88,13 +90,64 @@ public sealed class TopologyTests : Fleet
     public async Task An_existing_consumer_keeps_its_settings_and_the_node_follows_them()
     {
         await (await StartProducerAsync()).SubmitAsync([1, 2, 3]);
-        await Broker.CreateOrUpdateConsumerAsync(Stream, new ConsumerConfig("fast") { FilterSubject = "post.jobs.fast", AckWait = TimeSpan.FromMinutes(7), MaxBatch = 1 });
+        await Broker.CreateOrUpdateConsumerAsync(
+            Stream, new ConsumerConfig("fast") { FilterSubject = "post.jobs.fast", AckWait = TimeSpan.FromMinutes(7), MaxBatch = 1 });
 
         var node = await StartAsync();
         await EmptyAsync();
 
         Assert.Equal([1, 2, 3], node.Ids);
         Assert.Contains("class fast already exist, and keep their own values for AckWait.", Assert.Single(node.Logged(302)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task A_node_that_loses_the_race_to_create_a_consumer_leaves_the_winners_settings()
+    {
+        await (await StartProducerAsync()).SubmitAsync([1]);
+        var isCreating = new TaskCompletionSource();
+        var hasLost = new TaskCompletionSource();
+        var loser = await StartAsync(new()
+        {
+            JetStream = options => options.ConsumedClasses = ["fast"],
+            More = Script.Around<INatsJSConsumer>(nameof(INatsJSContext.CreateConsumerAsync), async create =>
+            {
+                isCreating.TrySetResult();
+                await hasLost.Task;
+                return await create();
+            }),
+        });
+        await isCreating.Task.WaitAsync(Eventually.Patience);
+        await StartAsync(new() { JetStream = options => options.AckWait = TimeSpan.FromMinutes(7) });
+        await EmptyAsync();
+
+        hasLost.SetResult();
+        await Eventually.True(() => loser.Logged(302).Count > 0);
+
+        Assert.Equal(TimeSpan.FromMinutes(7), (await ConsumerAsync()).Config.AckWait);
+    }
+
+    [Fact]
+    public async Task A_stream_that_release_1_0_made_on_one_server_runs_its_jobs_and_is_left_as_it_is()
+    {
+        await Release1.LayOutAsync(Broker, replicas: 1, limit: 1_000_000, jobs: 3);
+
+        var node = await StartAsync(new() { JetStream = options => options.AckWait = Release1.AckWait });
+        await EmptyAsync();
+
+        Assert.Equal([(0, null), (1, null), (2, null)], node.Started.Select(started => (started.Id, started.Job.Key)));
+        Assert.Equal(1_000_000, (await ConfigAsync()).MaxMsgsPerSubject);
+        Assert.Empty(node.Logged(302).Concat(node.Logged(307)).Concat(node.Logged(308)));
+    }
+
+    [Fact]
+    public async Task A_stream_in_memory_works_with_a_warning()
+    {
+        await Broker.CreateStreamAsync(Release1.Jobs(replicas: 1, limit: 10) with { Storage = StreamConfigStorage.Memory });
+        var producer = await StartProducerAsync();
+
+        await producer.SubmitAsync([1, 2]);
+
+        Assert.StartsWith("Stream 'post' has memory storage", Assert.Single(producer.Logged(307)).Message, StringComparison.Ordinal);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using NATS.Client.JetStream;
 using Waitwise.Dispatching;
 using Waitwise.Nats.Messages;
 
@@ -9,9 +10,11 @@ internal sealed class ClassFeed : IDisposable
     private const int RenewalsPerAckWait = 4;
 
     private readonly Node _node;
+    private readonly BrokeredClass _class;
     private readonly LeaseTable _leases = new();
     private readonly Puller _puller;
     private readonly ClassGauge _gauge;
+    private readonly Acknowledger _acknowledger;
     private readonly Settlement _settlement;
     private readonly FeedSubscription _subscription;
     private readonly PeriodicTimer _renewals;
@@ -20,27 +23,52 @@ internal sealed class ClassFeed : IDisposable
     private readonly CancellationTokenSource _closing = new();
     private readonly CancellationTokenSource _disposed = new();
 
-    private ClassFeed(Node node, Lane lane)
+    private ClassFeed(Node node, BrokeredClass jobClass)
     {
         _node = node;
-        Lane = lane;
-        _puller = new Puller(node, lane, _closing.Token);
-        _gauge = new ClassGauge(node, lane, _puller.Prefetch, SetAckWait, _closing.Token);
-        _settlement = new Settlement(node, lane.Name, _leases, _disposed.Token);
+        _class = jobClass;
+
+        // Jobs that cannot be acknowledged would only come back, and use up their attempts.
+        _puller = new Puller(node, jobClass, mayAsk: () => _acknowledger!.Failure is null, _closing.Token);
+        _acknowledger = new Acknowledger(node, ClassName, _puller.AskIfDue, _disposed.Token);
+        _gauge = new ClassGauge(node, jobClass, _puller.Prefetch, SetAckWait, _closing.Token);
+        _settlement = new Settlement(node, ClassName, _leases, _acknowledger, _closing.Token, _disposed.Token);
         _subscription = new FeedSubscription(node, this, _puller, _gauge, _closing.Token, _disposed.Token);
-        _renewals = new PeriodicTimer(Timeout.InfiniteTimeSpan, node.Engine.Clock.Provider);
+        _renewals = new PeriodicTimer(Timeout.InfiniteTimeSpan, node.Port.Time);
     }
 
-    public Lane Lane { get; }
+    public string ClassName => _class.Name;
 
-    /// <inheritdoc cref="FeedSubscription.Outage"/>
-    public Exception? Outage => _subscription.Outage;
-
-    public static ClassFeed Start(Node node, Lane lane)
+    /// <summary>Why no job can be fetched at present, or null.</summary>
+    public Exception? Outage
     {
-        var feed = new ClassFeed(node, lane);
+        get
+        {
+            if (_closing.IsCancellationRequested)
+            {
+                return null;
+            }
+
+            if (_subscription.Outage is { } outage)
+            {
+                return outage;
+            }
+
+            return _acknowledger.Failure is { } failure
+                ? new NatsJSException($"The broker is not taking acknowledgements, so this node takes no more jobs. {failure.Message}", failure)
+                : _gauge.Blockage;
+        }
+    }
+
+    /// <inheritdoc cref="Settlement.LetterFailure"/>
+    public Exception? LetterFailure => _settlement.LetterFailure;
+
+    public static ClassFeed Start(Node node, BrokeredClass jobClass)
+    {
+        var feed = new ClassFeed(node, jobClass);
         var outages = new OutageLog(node, feed, feed._closing.Token);
-        _ = DispatchClock.Detached(() => Task.Run(() => Task.WhenAll(feed._subscription.RunAsync(), feed.RenewAsync(), outages.RunAsync())));
+        node.Link.PublishRefused += feed._acknowledger.PublishRefused;
+        _ = BrokerPort.Detach(() => Task.WhenAll(feed._subscription.RunAsync(), feed.RenewAsync(), outages.RunAsync()));
         return feed;
     }
 
@@ -65,23 +93,24 @@ internal sealed class ClassFeed : IDisposable
             return;
         }
 
-        double arrival = await _gauge.MeasureAsync(lease.Delivery).ConfigureAwait(false);
-        if (TryRead(lease) is not { } type)
+        if (_acknowledger.HasFinished(lease.Id))
         {
+            // It has run here, and the broker never heard.
+            await _settlement.CompleteAsync(lease).ConfigureAwait(false);
+            _puller.Released();
             return;
         }
 
-        lease.Ticket = new DurableTicket(this, lease, type, arrival) { Origin = MessageFormat.ReadOrigin(lease.Message.Headers) };
-
-        // Either a stop sees the ticket or this sees the stop.
-        Interlocked.MemoryBarrier();
-        if (_closing.IsCancellationRequested)
+        double arrival = await _gauge.MeasureAsync(lease.Delivery).ConfigureAwait(false);
+        if (TryRead(lease) is { } type)
         {
-            Withdraw(lease);
-        }
-        else
-        {
-            _node.Engine.Submit(lease.Ticket);
+            var job = new DurableJob(this, lease, type, _node.Retries.Describe(lease.Delivery.NumDelivered))
+            {
+                Arrival = arrival,
+                Key = lease.Key,
+                Origin = MessageFormat.ReadOrigin(lease.Headers),
+            };
+            _class.Submit(job, withdrawal: _closing.Token);
         }
     }
 
@@ -96,32 +125,13 @@ internal sealed class ClassFeed : IDisposable
             _ = _closing.CancelAsync();
         }
 
-        _ = outcome == JobOutcome.Completed ? _settlement.CompleteAsync(lease) : DispatchClock.Detached(() => Task.Run(async () =>
-        {
-            await (outcome switch
-            {
-                JobOutcome.Failed => _settlement.RetryOrGiveUpAsync(lease, DeadLetterReason.Failed, error!),
-                JobOutcome.Expired => _settlement.GiveUpAsync(lease, DeadLetterReason.Expired, error!),
-                _ => GiveBackAsync(lease),
-            }).ConfigureAwait(false);
-
-            // Its room comes free only now, so that a run of expired jobs is fetched no faster than it is moved.
-            if (!hasRun)
-            {
-                _puller.Released();
-            }
-        }));
+        _ = outcome == JobOutcome.Completed ? _settlement.CompleteAsync(lease) : BrokerPort.Detach(() => SettleAsync(lease, outcome, error!, hasRun));
     }
 
     /// <summary>Takes no more jobs, and gives back those that have not started. Running jobs keep their leases.</summary>
     public async Task GiveBackAsync(TimeSpan grace)
     {
         await _closing.CancelAsync().ConfigureAwait(false);
-        foreach (var lease in _leases.ToArray())
-        {
-            Withdraw(lease);
-        }
-
         await _subscription.Ended.WaitAsync(grace).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -134,7 +144,7 @@ internal sealed class ClassFeed : IDisposable
         }
         catch (Exception exception)
         {
-            _node.Log(log => log.StopNotConfirmed(exception, Lane.Name));
+            _node.Log(log => log.StopNotConfirmed(exception, ClassName));
         }
     }
 
@@ -143,6 +153,7 @@ internal sealed class ClassFeed : IDisposable
         _closing.Cancel();
         _disposed.Cancel();
         _renewals.Dispose();
+        _node.Link.PublishRefused -= _acknowledger.PublishRefused;
     }
 
     private async Task ConfirmAsync()
@@ -151,7 +162,8 @@ internal sealed class ClassFeed : IDisposable
         {
             await _subscription.Ended.ConfigureAwait(false);
             await _leases.WhenAllSettled().ConfigureAwait(false);
-            await _node.Streams.Context.Connection.PingAsync(_disposed.Token).ConfigureAwait(false);
+            await _acknowledger.Confirmed.ConfigureAwait(false);
+            await _node.Link.Connection.PingAsync(_disposed.Token).ConfigureAwait(false);
         }
     }
 
@@ -166,12 +178,14 @@ internal sealed class ClassFeed : IDisposable
     /// <summary>Returns null for a message that will not run here, having begun to settle it.</summary>
     private ItemType? TryRead(Lease lease)
     {
-        var (headers, deliveries) = (lease.Message.Headers, lease.Delivery.NumDelivered);
+        var headers = lease.Headers;
+        ulong deliveries = lease.Delivery.NumDelivered;
         Task settling;
         try
         {
             var type = MessageFormat.ReadType(headers, _node.Types);
-            lease.Item = type.Read(lease.Message.Data ?? []);
+            lease.Key = MessageFormat.ReadKey(headers);
+            lease.Item = type.Read(lease.Body);
             if (!_node.Retries.IsAbandoned(deliveries))
             {
                 return type;
@@ -192,12 +206,19 @@ internal sealed class ClassFeed : IDisposable
         return null;
     }
 
-    // The ticket has no token, so this does nothing to a job that is running.
-    private void Withdraw(Lease lease)
+    private async Task SettleAsync(Lease lease, JobOutcome outcome, Exception error, bool hasRun)
     {
-        if (lease.Ticket is { } ticket)
+        await (outcome switch
         {
-            _node.Engine.Cancel(ticket);
+            JobOutcome.Failed => _settlement.RetryOrGiveUpAsync(lease, DeadLetterReason.Failed, error),
+            JobOutcome.Expired => _settlement.GiveUpAsync(lease, DeadLetterReason.Expired, error),
+            _ => GiveBackAsync(lease),
+        }).ConfigureAwait(false);
+
+        // Its room comes free only now, so that a run of expired jobs is fetched no faster than it is moved.
+        if (!hasRun)
+        {
+            _puller.Released();
         }
     }
 

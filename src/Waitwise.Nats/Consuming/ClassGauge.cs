@@ -4,15 +4,24 @@ using Waitwise.Dispatching;
 
 namespace Waitwise.Nats.Consuming;
 
-/// <summary>Measures the part of a class that is in the broker: how long a job waited there, and how many still do.</summary>
-internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Action<TimeSpan> sawAckWait, CancellationToken closing)
+/// <summary>Measures the part of a class that is in the broker: how long a job waited there, how many still do, and whether they are held back.</summary>
+internal sealed class ClassGauge(Node node, BrokeredClass jobClass, int prefetch, Action<TimeSpan> sawAckWait, CancellationToken closing)
 {
+    // Seconds between looks at a class that seems empty, or whose deliveries tell its backlog.
+    private const double LookInterval = 5;
+
     private readonly Lock _sync = new();
     private readonly BrokerClock _clock = new();
     private readonly BacklogShare _share = new(prefetch);
     private ulong _backlog;
     private long _published;
     private bool _isFresh;
+    private double _lookedAt = node.Now;
+    private ulong? _stoppedAt;
+    private volatile Exception? _blockage;
+
+    /// <summary>Why the consumer delivers no new jobs, though it answers. Otherwise null.</summary>
+    public Exception? Blockage => _blockage;
 
     /// <summary>Takes in a delivery, and returns when its job arrived, on the dispatcher's clock.</summary>
     public async ValueTask<double> MeasureAsync(NatsJSMsgMetadata delivery)
@@ -22,8 +31,10 @@ internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Action<Time
         lock (_sync)
         {
             _share.AddDelivery(delivery.Sequence.Consumer);
-            (_backlog, _isFresh) = (delivery.NumPending, true);
-            (isReadingDue, isSet) = (_clock.TryClaimReading(now), _clock.IsSet);
+            _backlog = delivery.NumPending;
+            _isFresh = true;
+            isReadingDue = _clock.TryClaimReading(now);
+            isSet = _clock.IsSet;
         }
 
         // Only a job that has no reading to go by waits for one.
@@ -46,22 +57,25 @@ internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Action<Time
     }
 
     /// <summary>Each delivery brings the backlog with it. This covers the times with none, as when the class is being passed over.</summary>
-    /// <param name="isWaiting">Whether a request for jobs is open. If it has brought none, there are none.</param>
+    /// <param name="isWaiting">Whether a request for jobs is open. If it brings none, the class is either empty or held back.</param>
     public async Task RefreshAsync(bool isWaiting)
     {
         lock (_sync)
         {
-            if (_isFresh)
+            bool isKnown = _isFresh || (isWaiting && _backlog == 0);
+            _isFresh = false;
+            if (isKnown && _stoppedAt is null && _blockage is null && node.Now - _lookedAt < LookInterval)
             {
-                _isFresh = false;
                 return;
             }
         }
 
-        ulong backlog = isWaiting ? 0 : (await DescribeAsync().ConfigureAwait(false)).NumPending;
+        _lookedAt = node.Now;
+        var consumer = await DescribeAsync().ConfigureAwait(false);
+        _blockage = FindBlockage(consumer, isWaiting);
         lock (_sync)
         {
-            _backlog = _isFresh ? _backlog : backlog;
+            _backlog = _isFresh ? _backlog : consumer.NumPending;
         }
 
         Publish();
@@ -75,9 +89,28 @@ internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Action<Time
             long share = closing.IsCancellationRequested ? 0 : _share.Of(_backlog);
             if (share != _published)
             {
-                _published = node.Engine.WithScheduler(scheduler => scheduler.State.ClassArray[lane.Index].RemoteBacklog = share);
+                _published = share;
+                jobClass.SetRemoteBacklog(share);
             }
         }
+    }
+
+    private NatsJSException? FindBlockage(ConsumerInfo consumer, bool isWaiting)
+    {
+        long limit = consumer.Config.MaxAckPending;
+        bool isAtLimit = isWaiting && consumer.NumPending > 0 && limit > 0 && consumer.NumAckPending >= limit;
+
+        // A class that is at the limit and still moving is only slowed, so it takes two looks to tell.
+        bool isStuck = isAtLimit && _stoppedAt == consumer.Delivered.StreamSeq;
+        _stoppedAt = isAtLimit ? consumer.Delivered.StreamSeq : null;
+        if (consumer.IsPaused)
+        {
+            return new NatsJSException("The consumer is paused on the broker.");
+        }
+
+        return isStuck
+            ? new NatsJSException($"The consumer has reached its MaxAckPending of {limit}, which counts jobs that pause between attempts. Set it to -1.")
+            : null;
     }
 
     // The consumer's last delivery is the one just received or a later one, so its time is the broker's present, nearly.
@@ -98,14 +131,14 @@ internal sealed class ClassGauge(Node node, Lane lane, int prefetch, Action<Time
         {
             if (!closing.IsCancellationRequested)
             {
-                node.Engine.Outcomes.Faults.Report("reading of the broker's clock", exception);
+                node.Port.ReportFault("reading of the broker's clock", exception);
             }
         }
     }
 
     private async Task<ConsumerInfo> DescribeAsync()
     {
-        var consumer = await node.Streams.DescribeConsumerAsync(lane.Name, closing).ConfigureAwait(false);
+        var consumer = await node.Streams.DescribeConsumerAsync(jobClass.Name, closing).ConfigureAwait(false);
         sawAckWait(consumer.Config.AckWait);
         return consumer;
     }

@@ -1,5 +1,6 @@
 using NATS.Client.Core;
 using NATS.Client.JetStream;
+using Waitwise.Nats.Connecting;
 
 namespace Waitwise.Nats.Consuming;
 
@@ -8,73 +9,73 @@ internal sealed class FeedSubscription(Node node, ClassFeed feed, Puller puller,
 {
     private static readonly TimeSpan CheckInterval = TimeSpan.FromSeconds(1);
 
-    private readonly INatsConnection _connection = node.Streams.Context.Connection;
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly double _startedAt = node.Now;
+    private readonly Trouble _trouble = new(node.Port);
+    private INatsConnection? _subscribedOn;
     private INatsSub<byte[]>? _subscription;
     private Task _reading = Task.CompletedTask;
-    private volatile Exception? _failure;
 
     public bool HasOpened => _subscription is not null;
 
     /// <summary>Completes when the feed has had its last delivery.</summary>
     public Task Ended => _ended.Task;
 
-    /// <summary>Why no job can be fetched at present, or null. A first connection gets its timeout before it counts.</summary>
-    public Exception? Outage => closing.IsCancellationRequested ? null : _connection.ConnectionState switch
-    {
-        NatsConnectionState.Reconnecting => Down(),
-        _ when _failure is { } failure => failure,
-        not NatsConnectionState.Open when node.Now - _startedAt > _connection.Opts.ConnectTimeout.TotalSeconds => Down(),
-        _ => puller.Failure is { } failure ? new NatsJSException($"The request for jobs failed: {failure}.") : null,
-    };
+    /// <summary>Why the broker takes no requests for jobs at present, or null.</summary>
+    public Exception? Outage => node.Link.Explain(_trouble.Reported) ?? puller.Failure;
+
+    private bool IsSubscribed => !_reading.IsCompleted && _subscribedOn == node.Link.Connection;
 
     public async Task RunAsync()
     {
-        _connection.ConnectionOpened += OnReconnected;
+        node.Link.Opened += puller.Reconnected;
         while (!closing.IsCancellationRequested)
         {
             try
             {
-                bool isFlowing = _failure is null && !_reading.IsCompleted && !puller.IsStalled;
+                bool isFlowing = !_trouble.IsOpen && IsSubscribed && !puller.IsStalled;
                 await (isFlowing ? gauge.RefreshAsync(puller.IsWaiting) : ConnectAsync()).ConfigureAwait(false);
-                _failure = null;
+                _trouble.Clear();
             }
             catch (Exception exception)
             {
-                _failure = exception;
+                _trouble.Note(exception);
             }
 
-            await Task.Delay(CheckInterval, node.Engine.Clock.Provider, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(CheckInterval, node.Port.Time, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        _connection.ConnectionOpened -= OnReconnected;
+        node.Link.Opened -= puller.Reconnected;
         gauge.Publish();
         await UnsubscribeAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         _ended.SetResult();
     }
 
-    private static NatsException Down() => new("The connection to the broker is down.");
-
     private async Task ConnectAsync()
     {
-        var (consumer, differences) = await node.Streams.PrepareConsumerAsync(feed.Lane.Name, closing).ConfigureAwait(false);
+        var (consumer, differences) = await node.Streams.PrepareConsumerAsync(feed.ClassName, closing).ConfigureAwait(false);
         feed.SetAckWait(consumer.AckWait);
-        if (_reading.IsCompleted)
+        if (!IsSubscribed)
         {
-            if (_subscription is not null)
+            var connection = node.Link.Connection;
+
+            // One on a connection that has failed ends when the host disposes of that.
+            if (_subscription is not null && _subscribedOn == connection)
             {
                 await _subscription.UnsubscribeAsync().ConfigureAwait(false);
             }
 
             // The host's connection may be set to drop messages from a short buffer, and the requests already bound this one.
             var options = new NatsSubOpts { ThrowIfNoResponders = false, ChannelOpts = new NatsSubChannelOpts { Capacity = int.MaxValue } };
-            _subscription = await _connection.SubscribeCoreAsync(puller.Inbox, null, NatsRawSerializer<byte[]>.Default, options, disposed)
+            _subscription = await connection.SubscribeCoreAsync(puller.Inbox, null, NatsRawSerializer<byte[]>.Default, options, disposed)
                 .AsTask().WaitAsync(closing).ConfigureAwait(false);
+            _subscribedOn = connection;
             _reading = ReadAsync(_subscription);
+
+            // A request that was made before this had nowhere to be answered.
+            puller.Reconnected();
             if (differences.Length > 0)
             {
-                node.Log(log => log.SettingsKept(feed.Lane.Name, differences));
+                node.Log(log => log.SettingsKept(feed.ClassName, differences));
             }
         }
 
@@ -100,10 +101,9 @@ internal sealed class FeedSubscription(Node node, ClassFeed feed, Puller puller,
         {
             while (subscription.Msgs.TryRead(out var received))
             {
-                var message = new NatsJSMsg<byte[]>(received, node.Streams.Context);
-                if (message.Metadata is { } delivery)
+                if (new NatsJSMsg<byte[]>(received, node.Link.Context).Metadata is { } delivery)
                 {
-                    await feed.TakeAsync(new Lease(message, delivery)).ConfigureAwait(false);
+                    await feed.TakeAsync(new Lease(received, delivery, node.Streams.Jobs.Latest?.Info.Created)).ConfigureAwait(false);
                 }
                 else
                 {
@@ -113,11 +113,5 @@ internal sealed class FeedSubscription(Node node, ClassFeed feed, Puller puller,
 
             gauge.Publish();
         }
-    }
-
-    private ValueTask OnReconnected(object? sender, NatsEventArgs args)
-    {
-        puller.Reconnected();
-        return ValueTask.CompletedTask;
     }
 }

@@ -4,7 +4,7 @@ namespace Waitwise.Nats.Consuming;
 internal sealed class LeaseTable
 {
     private readonly Lock _sync = new();
-    private readonly Dictionary<(ulong, DateTimeOffset), Lease> _leases = [];
+    private readonly Dictionary<StoredId, Lease> _leases = [];
     private int _unsettled;
     private TaskCompletionSource? _allSettled;
 
@@ -13,18 +13,17 @@ internal sealed class LeaseTable
     {
         lock (_sync)
         {
-            bool isNew = _leases.TryAdd(lease.Key, lease);
+            bool isNew = _leases.TryAdd(lease.Id, lease);
             _unsettled += isNew ? 1 : 0;
             return isNew;
         }
     }
 
-    /// <summary>Called before the broker is told anything, since it may deliver the job again at once.</summary>
     public void Remove(Lease lease)
     {
         lock (_sync)
         {
-            _leases.Remove(lease.Key);
+            _leases.Remove(lease.Id);
         }
     }
 
@@ -44,7 +43,7 @@ internal sealed class LeaseTable
     {
         lock (_sync)
         {
-            return _leases.ContainsKey(lease.Key);
+            return _leases.ContainsKey(lease.Id);
         }
     }
 

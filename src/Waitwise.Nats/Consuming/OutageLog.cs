@@ -15,7 +15,7 @@ internal sealed class OutageLog(Node node, ClassFeed feed, CancellationToken clo
         for (var outage = feed.Outage; !closing.IsCancellationRequested; outage = feed.Outage)
         {
             Report(outage);
-            await Task.Delay(CheckInterval, node.Engine.Clock.Provider, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(CheckInterval, node.Port.Time, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -24,12 +24,12 @@ internal sealed class OutageLog(Node node, ClassFeed feed, CancellationToken clo
         if (outage is null && _complainedAt is not null)
         {
             _complainedAt = null;
-            node.Log(log => log.FeedRestored(feed.Lane.Name));
+            node.Log(log => log.FeedRestored(feed.ClassName));
         }
         else if (outage is not null && !(node.Now - _complainedAt < ComplaintInterval))
         {
             _complainedAt = node.Now;
-            node.Log(log => log.FeedInterrupted(outage, feed.Lane.Name));
+            node.Log(log => log.FeedInterrupted(outage, feed.ClassName));
         }
     }
 }

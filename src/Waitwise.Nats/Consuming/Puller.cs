@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text;
 using NATS.Client.Core;
+using NATS.Client.JetStream;
 using Waitwise.Dispatching;
+using Waitwise.Nats.Connecting;
 using Waitwise.Nats.Streams;
 
 namespace Waitwise.Nats.Consuming;
@@ -11,25 +13,27 @@ namespace Waitwise.Nats.Consuming;
 /// The client's own fetch and consume calls refill a buffer as it is read, not as jobs start, and drop what they have
 /// buffered when cancelled. Those jobs would have no lease renewed and could not be given back.
 /// </remarks>
-internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : IThreadPoolWorkItem
+internal sealed class Puller(Node node, BrokeredClass jobClass, Func<bool> mayAsk, CancellationToken closing) : IThreadPoolWorkItem
 {
     private const long ExpirySeconds = 5;
     private const double OverdueSeconds = ExpirySeconds + 2;
     private const int RequestExpired = 408;
+    private const string LeadershipChange = "Leadership Change";
+    private const string ServerShutdown = "Server Shutdown";
 
-    private readonly string _inbox = node.Streams.Context.NewBaseInbox();
-    private readonly string _subject = $"{node.Streams.Context.Opts.Prefix}.CONSUMER.MSG.NEXT.{node.Streams.Names.Jobs}.{StreamNames.Token(lane.Name)}";
+    private readonly string _inbox = node.Link.Context.NewBaseInbox();
+    private readonly string _subject = $"{node.Link.Context.Opts.Prefix}.CONSUMER.MSG.NEXT.{node.Streams.Names.Jobs}.{StreamNames.Token(jobClass.Name)}";
     private readonly Lock _sync = new();
     private readonly PullWindow _window = new();
+    private readonly Trouble _trouble = new(node.Port);
     private int _largestBatch;
     private long _requests;
     private string? _replyTo;
     private double _askedAt;
-    private string? _refusal;
-    private string? _earlierTrouble;
+    private bool _isRefused;
     private bool _isAskQueued;
 
-    public int Prefetch { get; } = node.Options.Prefetch ?? DefaultPrefetch(node.Engine.Settings.Workers);
+    public int Prefetch { get; } = node.Options.Prefetch ?? DefaultPrefetch(node.Port.Workers);
 
     /// <summary>Each request has a subject of its own here, so that the end of an old one is not taken for the end of the latest.</summary>
     public string Inbox => $"{_inbox}.*";
@@ -52,27 +56,29 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
         {
             lock (_sync)
             {
-                return TroubleLocked is not null;
+                return IsStalledLocked;
             }
         }
     }
 
     /// <summary>Why requests fail, or null. Asking again proves nothing, so it stands until the broker has served one.</summary>
-    public string? Failure
+    public Exception? Failure
     {
         get
         {
             lock (_sync)
             {
-                return TroubleLocked ?? _earlierTrouble;
+                return IsOverdueLocked ? Failed("no answer") : _trouble.Reported;
             }
         }
     }
 
-    private string? TroubleLocked => _window.Awaited == 0 ? null : _refusal ?? (node.Now - _askedAt > OverdueSeconds ? "no answer" : null);
+    private bool IsOverdueLocked => _window.Awaited > 0 && !_isRefused && node.Now - _askedAt > OverdueSeconds;
+
+    private bool IsStalledLocked => IsOverdueLocked || (_window.Awaited > 0 && _isRefused);
 
     // It is 0 until the consumer is known.
-    private int Limit => Math.Min(_largestBatch, lane.Settings.Capacity);
+    private int Limit => mayAsk() ? Math.Min(_largestBatch, jobClass.Capacity) : 0;
 
     /// <summary>A job for each worker, and one to cover the round trip.</summary>
     public static int DefaultPrefetch(int workers) => workers + 1;
@@ -83,9 +89,13 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
         lock (_sync)
         {
             _largestBatch = maxBatch > 0 ? (int)Math.Min(maxBatch, Prefetch) : Prefetch;
-            if (TroubleLocked is { } trouble)
+            if (IsOverdueLocked)
             {
-                _earlierTrouble = trouble;
+                _trouble.Note(Failed("no answer"));
+            }
+
+            if (IsStalledLocked)
+            {
                 _window.GiveUpRequest();
             }
 
@@ -100,11 +110,14 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
     {
         lock (_sync)
         {
-            _earlierTrouble = null;
+            _trouble.Clear();
             _window.Delivered();
             AskSoonLocked();
         }
     }
+
+    /// <summary>For when asking has become allowed again.</summary>
+    public void AskIfDue() => Change(static _ => { });
 
     public void Released() => Change(static window => window.Released());
 
@@ -118,16 +131,22 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
                 return;
             }
 
-            // Asking again at once would spin, so a refusal waits for the feed's next check.
-            if (status.Headers?.Code != RequestExpired)
+            string? text = status.Headers?.MessageText;
+            if (status.Headers?.Code == RequestExpired || text == LeadershipChange)
             {
-                _refusal = status.HasNoResponders ? "no such consumer" : $"{status.Headers?.Code} {status.Headers?.MessageText}";
-                return;
+                // Either comes from a consumer that is ready for the next request.
+                _trouble.Clear();
+                _window.GiveUpRequest();
+                AskSoonLocked();
             }
-
-            _earlierTrouble = null;
-            _window.GiveUpRequest();
-            AskSoonLocked();
+            else if (status.HasNoResponders || text == ServerShutdown)
+            {
+                RefusedLocked(new BrokerErrors.NotReadyException("The request for jobs failed: the consumer is missing, or has no leader."));
+            }
+            else
+            {
+                RefusedLocked(Failed($"{status.Headers?.Code} {text}"));
+            }
         }
     }
 
@@ -145,10 +164,19 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
 
             _replyTo = replyTo = string.Create(CultureInfo.InvariantCulture, $"{_inbox}.{++_requests}");
             _askedAt = node.Now;
-            _refusal = null;
+            _isRefused = false;
         }
 
         _ = RequestAsync(batch, replyTo);
+    }
+
+    private static NatsJSException Failed(string cause) => new($"The request for jobs failed: {cause.TrimEnd('.')}.");
+
+    // Asking again at once would spin, so a refusal waits for the feed's next check.
+    private void RefusedLocked(Exception cause)
+    {
+        _isRefused = true;
+        _trouble.Note(cause);
     }
 
     private void Change(Action<PullWindow> change)
@@ -174,16 +202,20 @@ internal sealed class Puller(Node node, Lane lane, CancellationToken closing) : 
     {
         try
         {
-            byte[] request = Encoding.ASCII.GetBytes(string.Create(CultureInfo.InvariantCulture, $$"""{"batch":{{batch}},"expires":{{ExpirySeconds * 1_000_000_000}}}"""));
-            await node.Streams.Context.Connection
-                .PublishAsync(_subject, request, replyTo: replyTo, serializer: NatsRawSerializer<byte[]>.Default, cancellationToken: closing)
+            string request = string.Create(CultureInfo.InvariantCulture, $$"""{"batch":{{batch}},"expires":{{ExpirySeconds * 1_000_000_000}}}""");
+            byte[] body = Encoding.ASCII.GetBytes(request);
+            await node.Link.Connection
+                .PublishAsync(_subject, body, replyTo: replyTo, serializer: NatsRawSerializer<byte[]>.Default, cancellationToken: closing)
                 .ConfigureAwait(false);
         }
         catch (Exception exception)
         {
             lock (_sync)
             {
-                _refusal = replyTo == _replyTo ? exception.Message : _refusal;
+                if (replyTo == _replyTo)
+                {
+                    RefusedLocked(exception.IsPassing() ? exception : Failed(exception.Message));
+                }
             }
         }
     }

@@ -8,6 +8,9 @@ internal sealed class RetrySchedule(int maxAttempts, TimeSpan firstDelay, TimeSp
 
     public bool IsLastAttempt(ulong delivery) => delivery >= (ulong)maxAttempts;
 
+    /// <summary>For a delivery that is not abandoned, and so has a small number.</summary>
+    public JobAttempt Describe(ulong delivery) => new((int)delivery, IsLastAttempt(delivery));
+
     public bool IsAbandoned(ulong delivery) => delivery > (ulong)(maxAttempts + SpareDeliveries);
 
     public TimeSpan DelayAfter(ulong delivery) =>

@@ -1,50 +1,51 @@
-using NATS.Client.JetStream;
 using Waitwise.Nats.Messages;
 
 namespace Waitwise.Nats.Consuming;
 
 /// <summary>Tells the broker what has become of a class's jobs. Nothing here throws: a word that is lost only means that the job is delivered again.</summary>
-internal sealed class Settlement(Node node, string className, LeaseTable leases, CancellationToken disposed)
+internal sealed class Settlement(Node node, string className, LeaseTable leases, Acknowledger broker, CancellationToken closing, CancellationToken disposed)
 {
-    // The host's context may ask for confirmed acknowledgements, but one slow renewal must not hold up the others.
-    private static readonly AckOpts Unconfirmed = new() { DoubleAck = false };
+    // Jobs that wait here for the dead-letter stream. Each keeps its body in memory.
+    private const int MostHeld = 100;
 
-    public Task CompleteAsync(Lease lease) => EndAsync(lease, static (message, _, token) => message.AckAsync(cancellationToken: token));
+    private static readonly TimeSpan LongestLetterPause = TimeSpan.FromSeconds(30);
+
+    private int _held;
+    private volatile Exception? _letterFailure;
+
+    /// <summary>Why jobs that were given up are still in their class, or null.</summary>
+    public Exception? LetterFailure => Volatile.Read(ref _held) > 0 ? _letterFailure : null;
+
+    public async Task CompleteAsync(Lease lease)
+    {
+        // The lease goes last, so that a delivery which crosses the acknowledgement is known either way.
+        await broker.AcknowledgeAsync(lease.Receipt).ConfigureAwait(false);
+        leases.Remove(lease);
+        leases.Settled();
+    }
 
     public Task GiveBackAsync(Lease lease) => PauseAsync(lease, TimeSpan.Zero);
 
     public Task RetryOrGiveUpAsync(Lease lease, DeadLetterReason reason, Exception error)
     {
         ulong attempt = lease.Delivery.NumDelivered;
-        if (node.Retries.IsLastAttempt(attempt))
+        if (node.Retries.IsLastAttempt(attempt) || error is PermanentFailureException)
         {
             return GiveUpAsync(lease, reason, error);
         }
 
         var delay = node.Retries.DelayAfter(attempt);
-        node.Log(log => log.JobWillBeRetried(error, lease.Key.Sequence, className, attempt, delay));
+        node.Log(log => log.JobWillBeRetried(error, lease.Id.Sequence, className, attempt, delay));
         return PauseAsync(lease, delay);
     }
 
-    /// <summary>The job leaves its stream only once the dead letter is stored.</summary>
+    /// <summary>The job leaves its stream only once the dead letter is stored. The task ends after the first try at that.</summary>
     public async Task GiveUpAsync(Lease lease, DeadLetterReason reason, Exception error)
     {
-        try
+        if (!await TryMoveAsync(lease, reason, error).ConfigureAwait(false))
         {
-            var headers = MessageFormat.DeadLetterHeaders(lease.Message.Headers, lease.Delivery, reason, error);
-            await node.Streams.StoreDeadLetterAsync(className, headers, lease.Message.Data, disposed).ConfigureAwait(false);
+            _ = KeepTryingAsync(lease, reason, error);
         }
-        catch (Exception exception)
-        {
-            node.Log(log => log.DeadLetterNotStored(exception, lease.Key.Sequence, className));
-            await PauseAsync(lease, node.Retries.DelayAfter(lease.Delivery.NumDelivered)).ConfigureAwait(false);
-            return;
-        }
-
-        var failure = new JobFailure(className, reason == DeadLetterReason.Expired ? JobOutcome.Expired : JobOutcome.Failed, error, lease.Item);
-        node.Log(log => log.JobDeadLettered(error, lease.Key.Sequence, className, reason, node.Streams.Names.DeadLetters));
-        node.Engine.Outcomes.Guard("callback", () => node.OnJobFailed?.Invoke(failure));
-        await CompleteAsync(lease).ConfigureAwait(false);
     }
 
     public async Task RenewAllAsync()
@@ -54,7 +55,7 @@ internal sealed class Settlement(Node node, string className, LeaseTable leases,
             // A renewal that follows a refusal would replace its pause, so each lease is checked at the last moment.
             foreach (var lease in leases.ToArray().Where(leases.Contains))
             {
-                await lease.Message.AckProgressAsync(Unconfirmed, disposed).ConfigureAwait(false);
+                await broker.RenewAsync(lease.Receipt).ConfigureAwait(false);
             }
         }
         catch (Exception exception)
@@ -63,15 +64,55 @@ internal sealed class Settlement(Node node, string className, LeaseTable leases,
         }
     }
 
-    private Task PauseAsync(Lease lease, TimeSpan delay) =>
-        EndAsync(lease, static (message, delay, token) => message.NakAsync(new AckOpts { NakDelay = delay }, token), delay);
-
-    private async Task EndAsync(Lease lease, Func<NatsJSMsg<byte[]>, TimeSpan, CancellationToken, ValueTask> send, TimeSpan delay = default)
+    // Given back, the job would run again at each delivery, and in the end be blamed as abandoned.
+    private async Task KeepTryingAsync(Lease lease, DeadLetterReason reason, Exception error)
     {
+        bool mayHold = Interlocked.Increment(ref _held) <= MostHeld;
+        bool isMoved = false;
+        for (ulong tries = 1; mayHold && !isMoved && !closing.IsCancellationRequested; tries++)
+        {
+            var pause = node.Retries.DelayAfter(tries);
+            pause = pause < LongestLetterPause ? pause : LongestLetterPause;
+            await Task.Delay(pause, node.Port.Time, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            isMoved = !closing.IsCancellationRequested && await TryMoveAsync(lease, reason, error).ConfigureAwait(false);
+        }
+
+        Interlocked.Decrement(ref _held);
+        if (!isMoved)
+        {
+            await PauseAsync(lease, node.Retries.DelayAfter(lease.Delivery.NumDelivered)).ConfigureAwait(false);
+        }
+    }
+
+    private async Task<bool> TryMoveAsync(Lease lease, DeadLetterReason reason, Exception error)
+    {
+        try
+        {
+            var headers = MessageFormat.DeadLetterHeaders(lease.Headers, lease.Delivery, reason, error);
+            await node.Streams.StoreDeadLetterAsync(className, headers, lease.Body, disposed).ConfigureAwait(false);
+        }
+        catch (Exception exception)
+        {
+            _letterFailure = exception;
+            node.Log(log => log.DeadLetterNotStored(exception, lease.Id.Sequence, className));
+            return false;
+        }
+
+        var outcome = reason == DeadLetterReason.Expired ? JobOutcome.Expired : JobOutcome.Failed;
+        var failure = new JobFailure(className, outcome, error, lease.Item) { Key = lease.Key };
+        node.Log(log => log.JobDeadLettered(error, lease.Id.Sequence, className, reason, node.Streams.Names.DeadLetters));
+        node.Port.Call(() => node.OnJobFailed?.Invoke(failure));
+        await CompleteAsync(lease).ConfigureAwait(false);
+        return true;
+    }
+
+    private async Task PauseAsync(Lease lease, TimeSpan delay)
+    {
+        // The lease goes first, since the broker may deliver the job again at once.
         leases.Remove(lease);
         try
         {
-            await send(lease.Message, delay, disposed).ConfigureAwait(false);
+            await broker.RefuseAsync(lease.Receipt, delay).ConfigureAwait(false);
         }
         catch (Exception exception)
         {
@@ -86,7 +127,7 @@ internal sealed class Settlement(Node node, string className, LeaseTable leases,
     {
         if (!disposed.IsCancellationRequested)
         {
-            node.Engine.Outcomes.Faults.Report("JetStream acknowledgement", exception);
+            node.Port.ReportFault("JetStream acknowledgement", exception);
         }
     }
 }

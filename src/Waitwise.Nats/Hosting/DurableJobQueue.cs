@@ -9,13 +9,13 @@ using Waitwise.Nats.Streams;
 
 namespace Waitwise.Nats.Hosting;
 
-internal sealed class DurableJobQueue<TItem>(IServiceProvider services, string typeName, INatsSerialize<TItem> serializer) : IDurableJobQueue<TItem>
+internal sealed class DurableJobQueue<TItem>(IServiceProvider parts, string typeName, INatsSerialize<TItem> serializer) : IDurableJobQueue<TItem>
 {
     private const int LongestId = 200;
 
-    private readonly LiveDispatcher _dispatcher = services.GetRequiredService<LiveDispatcher>();
-    private readonly JobStreams _streams = services.GetRequiredService<JobStreams>();
-    private readonly IJobClassifier<TItem> _classifier = Classification.Require<TItem>(services);
+    private readonly BrokerPort _port = parts.GetRequiredService<BrokerPort>();
+    private readonly JobStreams _streams = parts.GetRequiredService<JobStreams>();
+    private readonly ItemRouter<TItem> _router = new(parts);
 
     public async ValueTask EnqueueAsync(TItem item, CancellationToken cancellationToken = default) =>
         await StoreAsync(item, deduplicationId: null, cancellationToken).ConfigureAwait(false);
@@ -34,9 +34,11 @@ internal sealed class DurableJobQueue<TItem>(IServiceProvider services, string t
             throw new ArgumentNullException(nameof(item));
         }
 
-        var lane = _dispatcher.GetLane(Classification.ClassOf(_classifier, item));
+        var (className, key) = _router.Route(item);
+        string subject = _streams.Names.JobSubject(_port.CheckClass(className));
+        var headers = MessageFormat.JobHeaders(typeName, deduplicationId, BrokerPort.CheckKey(key), Activity.Current);
         var body = new ArrayBufferWriter<byte>();
         serializer.Serialize(body, item);
-        return _streams.StoreJobAsync(lane.Name, MessageFormat.JobHeaders(typeName, deduplicationId, Activity.Current), body.WrittenMemory, cancellationToken);
+        return _streams.StoreJobAsync(subject, headers, body.WrittenMemory, MessageFormat.DeadLetterRoom, cancellationToken);
     }
 }

@@ -5,7 +5,6 @@ using Waitwise.Dispatching;
 using Waitwise.Nats.Consuming;
 using Waitwise.Nats.Messages;
 using Waitwise.Nats.Streams;
-using Waitwise.Telemetry;
 
 namespace Waitwise.Nats.Hosting;
 
@@ -14,11 +13,11 @@ namespace Waitwise.Nats.Hosting;
 /// own stop, whatever the order of registration: held jobs go back before it, and the last acknowledgements after it.
 /// </summary>
 internal sealed class FeedService(
-    LiveDispatcher dispatcher,
+    BrokerPort port,
     JobStreams streams,
     IEnumerable<ItemType> types,
     IOptions<JetStreamOptions> options,
-    IOptions<WaitwiseOptions> dispatcherOptions) : IHostedLifecycleService, IJobSource, IDisposable
+    IOptions<WaitwiseOptions> dispatcherOptions) : IHostedLifecycleService, IDisposable
 {
     private static readonly TimeSpan ReloadCheck = TimeSpan.FromSeconds(1);
 
@@ -26,18 +25,23 @@ internal sealed class FeedService(
     private static readonly TimeSpan GiveBackGrace = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan FlushGrace = TimeSpan.FromSeconds(5);
 
-    private readonly Node _node = new(
-        dispatcher.Engine,
-        streams,
-        types.ToFrozenDictionary(type => type.Name),
-        options.Value,
-        dispatcherOptions.Value.OnJobFailed);
-
+    private readonly Node _node = new(port, streams, types.ToFrozenDictionary(type => type.Name), options.Value, dispatcherOptions.Value.OnJobFailed);
     private readonly Lock _sync = new();
     private readonly List<ClassFeed> _feeds = [];
-    private ITimer? _timer;
+    private readonly PeriodicTimer _reloads = new(Timeout.InfiniteTimeSpan, port.Time);
     private int _classesSeen;
     private bool _isStopping;
+
+    public ClassFeed[] Feeds
+    {
+        get
+        {
+            lock (_sync)
+            {
+                return [.. _feeds];
+            }
+        }
+    }
 
     public Task StartingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
@@ -49,8 +53,7 @@ internal sealed class FeedService(
         if (_node.Types.Values.Any(type => type.HasHandler))
         {
             AddFeeds();
-            _timer = _node.Engine.Clock.CreateTimer(AddFeeds);
-            _timer.Change(ReloadCheck, ReloadCheck);
+            _ = BrokerPort.Detach(FollowReloadsAsync);
         }
 
         return Task.CompletedTask;
@@ -67,23 +70,6 @@ internal sealed class FeedService(
         Dispose();
     }
 
-    public IEnumerable<(string ClassName, string Cause)> GetOutages()
-    {
-        ClassFeed[] feeds;
-        lock (_sync)
-        {
-            feeds = [.. _feeds];
-        }
-
-        foreach (var feed in feeds)
-        {
-            if (feed.Outage is { } outage)
-            {
-                yield return (feed.Lane.Name, outage.Message);
-            }
-        }
-    }
-
     public void Dispose() => Close().ForEach(feed => feed.Dispose());
 
     private List<ClassFeed> Close()
@@ -91,28 +77,36 @@ internal sealed class FeedService(
         lock (_sync)
         {
             _isStopping = true;
-            _timer?.Dispose();
+            _reloads.Dispose();
             return _feeds;
         }
     }
 
-    // A reload only ever appends classes.
+    private async Task FollowReloadsAsync()
+    {
+        _reloads.Period = ReloadCheck;
+        while (await _reloads.WaitForNextTickAsync().ConfigureAwait(false))
+        {
+            AddFeeds();
+        }
+    }
+
     private void AddFeeds()
     {
         lock (_sync)
         {
-            for (var classes = _node.Engine.Settings.Classes; !_isStopping && _classesSeen < classes.Length; _classesSeen++)
+            foreach (string name in port.ClassNames.Skip(_classesSeen))
             {
-                string name = classes[_classesSeen].Name;
-                if (_node.Engine.Intake.FindLane(name) is not { } lane)
+                // A class is missing while its reload is still under way.
+                if (_isStopping || port.FindClass(name) is not { } jobClass)
                 {
-                    // The reload is still under way.
                     return;
                 }
 
+                _classesSeen++;
                 if (_node.Options.ConsumedClasses?.Contains(name, StringComparer.OrdinalIgnoreCase) ?? true)
                 {
-                    _feeds.Add(ClassFeed.Start(_node, lane));
+                    _feeds.Add(ClassFeed.Start(_node, jobClass));
                 }
             }
         }

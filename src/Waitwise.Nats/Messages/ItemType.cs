@@ -24,7 +24,8 @@ internal sealed class ItemType<TItem>(string name, INatsDeserialize<TItem> deser
     public override bool HasHandler => handler is not null;
 
     public override object Read(byte[] body) =>
-        deserializer.Deserialize(new ReadOnlySequence<byte>(body)) ?? throw new InvalidDataException($"The body holds null in place of an item of type {Spelling.Quote(Name)}.");
+        deserializer.Deserialize(new ReadOnlySequence<byte>(body))
+        ?? throw new InvalidDataException($"The body holds null in place of an item of type {Spelling.Quote(Name)}.");
 
     public override ValueTask HandleAsync(object item, CancellationToken cancellationToken) => handler!.RunAsync((TItem)item, cancellationToken);
 }

@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Text;
 using NATS.Client.Core;
 using NATS.Client.JetStream;
+using NATS.Client.JetStream.Models;
 using Waitwise.Configuration;
+using Waitwise.Dispatching;
 
 namespace Waitwise.Nats.Messages;
 
@@ -21,14 +22,26 @@ internal static class MessageFormat
     private const string TypeHeader = "Waitwise-Type";
     private const string TraceParentHeader = "traceparent";
     private const string TraceStateHeader = "tracestate";
+    private const string KeyHeader = "Waitwise-Key";
     private const string IdHeader = "Nats-Msg-Id";
+    private const string ReasonHeader = "Waitwise-Reason";
+    private const string ErrorHeader = "Waitwise-Error";
+    private const string DeliveriesHeader = "Waitwise-Deliveries";
+    private const string StoredHeader = "Waitwise-Stored";
 
-    public static NatsHeaders JobHeaders(string typeName, string? deduplicationId, Activity? submitter)
+    public static NatsHeaders JobHeaders(string typeName, string? deduplicationId, string? key, Activity? submitter)
     {
-        var headers = new NatsHeaders { [VersionHeader] = Version, [TypeHeader] = typeName };
-        if (deduplicationId is not null)
+        // Every job has an id, so that sending it again is safe. One that is made up has no colon, and so cannot equal a caller's.
+        // It precedes all users' text, since older servers look only at the first place where a header's name occurs.
+        var headers = new NatsHeaders
         {
-            headers[IdHeader] = $"{typeName}:{Escape(deduplicationId, int.MaxValue, keepSpaces: false)}";
+            [VersionHeader] = Version,
+            [TypeHeader] = typeName,
+            [IdHeader] = deduplicationId is null ? Guid.NewGuid().ToString("N") : $"{typeName}:{HeaderText.Escape(deduplicationId)}",
+        };
+        if (key is not null)
+        {
+            headers[KeyHeader] = HeaderText.Escape(key);
         }
 
         if (submitter is { IdFormat: ActivityIdFormat.W3C, Id: { } parent })
@@ -58,44 +71,67 @@ internal static class MessageFormat
         }
 
         string name = Find(headers, TypeHeader) ?? throw new InvalidDataException($"The message has no {TypeHeader} header.");
-        return types.GetValueOrDefault(name) is { HasHandler: true } type
-            ? type
-            : throw new InvalidDataException($"This node has no handler for items of type {Spelling.Quote(name)}. It needs AddItem and AddHandler for them, or ConsumedClasses without their class.");
+        if (types.GetValueOrDefault(name) is not { HasHandler: true } type)
+        {
+            throw new InvalidDataException(
+                $"This node has no handler for items of type {Spelling.Quote(name)}. " +
+                "It needs AddItem and AddHandler for them, or ConsumedClasses without their class.");
+        }
+
+        return type;
     }
+
+    /// <exception cref="ArgumentException">No job may have this key.</exception>
+    public static string? ReadKey(NatsHeaders? headers) => BrokerPort.CheckKey(HeaderText.Unescape(Find(headers, KeyHeader)));
 
     public static ActivityContext? ReadOrigin(NatsHeaders? headers) =>
         ActivityContext.TryParse(Find(headers, TraceParentHeader), Find(headers, TraceStateHeader), isRemote: true, out var origin) ? origin : null;
 
     public static NatsHeaders DeadLetterHeaders(NatsHeaders? original, NatsJSMsgMetadata delivery, DeadLetterReason reason, Exception error)
     {
-        // The server would act on its own headers a second time.
-        var headers = new NatsHeaders();
-        foreach (var (key, value) in original?.Where(header => !header.Key.StartsWith("Nats-", StringComparison.OrdinalIgnoreCase)) ?? [])
+        // A node that dies between storing the letter and acknowledging the job leaves one letter, not two.
+        string id = string.Create(CultureInfo.InvariantCulture, $"{delivery.Sequence.Stream}-{delivery.Timestamp.ToUnixTimeMilliseconds()}");
+        var headers = CopyUnder(id, original);
+        headers[ReasonHeader] = reason.ToString();
+        headers[ErrorHeader] = HeaderText.Escape($"{error.GetType().FullName}: {error.Message}", LongestError, keepSpaces: true);
+        headers[DeliveriesHeader] = delivery.NumDelivered.ToString(CultureInfo.InvariantCulture);
+        headers[StoredHeader] = delivery.Timestamp.UtcDateTime.ToString("O", CultureInfo.InvariantCulture);
+        return headers;
+    }
+
+    /// <summary>Operators who replay one letter at the same time make one job.</summary>
+    public static NatsHeaders ReplayHeaders(NatsHeaders letter, StoredMessage message) =>
+        CopyUnder(string.Create(CultureInfo.InvariantCulture, $"replay-{message.Seq}-{message.Time.ToUnixTimeMilliseconds()}"), letter);
+
+    /// <summary>Anything may have been published to the stream, so what is missing or malformed is left empty.</summary>
+    public static DeadLetter ReadDeadLetter(NatsHeaders headers, StoredMessage message, string className) => new()
+    {
+        Sequence = (long)message.Seq,
+        ClassName = className,
+        ItemType = Find(headers, TypeHeader),
+        Key = HeaderText.Unescape(Find(headers, KeyHeader)),
+        Body = message.Data,
+        Reason = Enum.TryParse(Find(headers, ReasonHeader), out DeadLetterReason reason) && Enum.IsDefined(reason) ? reason : DeadLetterReason.Unreadable,
+        Error = HeaderText.Unescape(Find(headers, ErrorHeader)) ?? "",
+        Deliveries = int.TryParse(Find(headers, DeliveriesHeader), NumberStyles.None, CultureInfo.InvariantCulture, out int deliveries) ? deliveries : 0,
+        SubmittedAt = DateTimeOffset.TryParse(Find(headers, StoredHeader), CultureInfo.InvariantCulture, out var stored) ? stored : message.Time,
+        GivenUpAt = message.Time,
+    };
+
+    // The server would act on its own headers a second time, and those of an earlier failure would mislead.
+    private static NatsHeaders CopyUnder(string id, NatsHeaders? original)
+    {
+        var headers = new NatsHeaders { [IdHeader] = id };
+        foreach (var (name, value) in original ?? [])
         {
-            headers[key] = value;
+            if (!name.StartsWith("Nats-", StringComparison.OrdinalIgnoreCase) && name is not (ReasonHeader or ErrorHeader or DeliveriesHeader or StoredHeader))
+            {
+                headers[name] = value;
+            }
         }
 
-        // A node that dies between storing the letter and acknowledging the job leaves one letter, not two.
-        headers[IdHeader] = string.Create(CultureInfo.InvariantCulture, $"{delivery.Sequence.Stream}-{delivery.Timestamp.ToUnixTimeMilliseconds()}");
-        headers["Waitwise-Reason"] = reason.ToString();
-        headers["Waitwise-Error"] = Escape($"{error.GetType().FullName}: {error.Message}", LongestError, keepSpaces: true);
-        headers["Waitwise-Deliveries"] = delivery.NumDelivered.ToString(CultureInfo.InvariantCulture);
-        headers["Waitwise-Stored"] = delivery.Timestamp.UtcDateTime.ToString("O", CultureInfo.InvariantCulture);
         return headers;
     }
 
     private static string? Find(NatsHeaders? headers, string key) => headers is not null && headers.TryGetLastValue(key, out string? value) ? value : null;
-
-    // A header is one line of ASCII that loses its outer spaces. Left to the client, texts that differ would become equal.
-    private static string Escape(string text, int longest, bool keepSpaces)
-    {
-        var escaped = new StringBuilder();
-        for (int i = 0; i < text.Length && escaped.Length < longest; i++)
-        {
-            char c = text[i];
-            _ = c is > ' ' and <= '~' and not '\\' || (c == ' ' && keepSpaces) ? escaped.Append(c) : escaped.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:x4}");
-        }
-
-        return escaped.ToString();
-    }
 }

@@ -11,28 +11,30 @@ internal sealed class StreamLayout(StreamNames names, JetStreamOptions options)
     // Each node parks one request for each class, and the server's default of 512 would cap the fleet there.
     private const int MostNodes = 16_384;
 
-    // Older servers can misjudge whether a message fits under a byte limit, take it, and drop the oldest to make room.
-    private static readonly Version SafeByteLimit = new(2, 11);
-
-    public StreamConfig Jobs => new(names.Jobs, [names.AllJobs])
-    {
-        Description = "Waitwise jobs",
-        Retention = StreamConfigRetention.Workqueue,
-        Storage = StreamConfigStorage.File,
-        Discard = StreamConfigDiscard.New,
-        DiscardNewPerSubject = true,
-        MaxMsgsPerSubject = options.MaxJobsPerClass,
-        NumReplicas = options.Replicas,
-        DuplicateWindow = options.DeduplicationWindow,
-    };
+    public StreamConfig Jobs => StreamSafety.WithClassLimit(
+        new(names.Jobs, [names.AllJobs])
+        {
+            Retention = StreamConfigRetention.Workqueue,
+            Storage = StreamConfigStorage.File,
+            Discard = StreamConfigDiscard.New,
+            MaxBytes = options.MaxBytes ?? Unlimited,
+            NumReplicas = options.Replicas,
+            DuplicateWindow = options.DeduplicationWindow,
+        },
+        options.MaxJobsPerClass);
 
     public StreamConfig DeadLetters => new(names.DeadLetters, [names.AllDeadLetters])
     {
         Description = "Waitwise dead letters",
         Storage = StreamConfigStorage.File,
         Discard = StreamConfigDiscard.New,
+        MaxBytes = DeadLetterLimits.Bytes ?? Unlimited,
         NumReplicas = options.Replicas,
     };
+
+    public RoomLimits JobLimits => new(options.MaxJobsPerClass, options.MaxBytes);
+
+    public RoomLimits DeadLetterLimits => new(JobsPerClass: null, options.MaxDeadLetterBytes ?? options.MaxBytes);
 
     public ConsumerConfig Consumer(string className) => new(StreamNames.Token(className))
     {
@@ -40,7 +42,10 @@ internal sealed class StreamLayout(StreamNames names, JetStreamOptions options)
         AckPolicy = ConsumerConfigAckPolicy.Explicit,
         DeliverPolicy = ConsumerConfigDeliverPolicy.All,
         AckWait = options.AckWait,
-        MaxWaiting = MostNodes,
+
+        // Before 2.10 a request to create a consumer updates one that exists, unless it differs in a setting
+        // that cannot change. This is such a setting, so of nodes that race, all but the first are refused.
+        MaxWaiting = MostNodes + Random.Shared.Next(1, MostNodes),
 
         // The server would leave an exhausted job in the stream for good, so nodes count the attempts.
         MaxDeliver = Unlimited,
@@ -56,12 +61,16 @@ internal sealed class StreamLayout(StreamNames names, JetStreamOptions options)
         (found.Discard == StreamConfigDiscard.New, "discard new messages, not old ones"),
         (found.MaxMsgsPerSubject <= 0 || found.DiscardNewPerSubject, "discard new messages per subject"),
         (found.MaxAge <= TimeSpan.Zero, "have no maximum age"),
-        (found.MaxBytes <= 0 || (Version.TryParse(serverVersion?.Split('-')[0], out var version) && version >= SafeByteLimit), $"have no byte limit on a server older than {SafeByteLimit}"));
+        (!found.NoAck, "confirm what it stores"),
+        (found.MaxBytes <= 0 || options.MaxBytes is not null || StreamSafety.HasSafeTotals(found, serverVersion),
+            $"have no byte limit on a server older than {StreamSafety.SafeTotals}, unless every process sets {nameof(options.MaxBytes)}"));
 
     /// <summary>How long dead letters are kept is the operator's choice.</summary>
     public void CheckDeadLetters(StreamConfig found) => Require(
         $"Stream {Spelling.Quote(names.DeadLetters)}",
-        (found.Subjects?.Contains(names.AllDeadLetters) == true, $"take the subject {names.AllDeadLetters}"));
+        (found.Subjects?.Contains(names.AllDeadLetters) == true, $"take the subject {names.AllDeadLetters}"),
+        (found.Retention != StreamConfigRetention.Interest, "keep messages that no consumer is interested in"),
+        (!found.NoAck, "confirm what it stores"));
 
     public void CheckConsumer(string className, ConsumerConfig found) => Require(
         $"Consumer {Spelling.Quote(StreamNames.Token(className))} of stream {Spelling.Quote(names.Jobs)}",
@@ -69,6 +78,7 @@ internal sealed class StreamLayout(StreamNames names, JetStreamOptions options)
         (string.IsNullOrEmpty(found.DeliverSubject), "be a pull consumer"),
         (found.MaxDeliver <= 0, "have no limit on deliveries"),
         (found.Backoff is not { Count: > 0 }, "have no back-off of its own"),
+        (found.AckPolicy == ConsumerConfigAckPolicy.Explicit, "acknowledge each message explicitly"),
         (!found.HeadersOnly, "deliver whole messages"));
 
     /// <summary>The options that an existing stream and consumer do not follow.</summary>
@@ -78,7 +88,8 @@ internal sealed class StreamLayout(StreamNames names, JetStreamOptions options)
         [
             (nameof(options.AckWait), consumer.AckWait == options.AckWait),
             (nameof(options.Replicas), stream.NumReplicas == options.Replicas),
-            (nameof(options.MaxJobsPerClass), stream.MaxMsgsPerSubject == options.MaxJobsPerClass),
+            (nameof(options.MaxJobsPerClass), StreamSafety.ClassLimit(stream, options.MaxJobsPerClass) == options.MaxJobsPerClass),
+            (nameof(options.MaxBytes), options.MaxBytes is null || stream.MaxBytes <= 0 || stream.MaxBytes == options.MaxBytes),
             (nameof(options.DeduplicationWindow), stream.DuplicateWindow == options.DeduplicationWindow),
         ];
         return string.Join(", ", settings.Where(setting => !setting.IsSame).Select(setting => setting.Key));

@@ -32,7 +32,8 @@ internal sealed class StreamNames
         ArgumentNullException.ThrowIfNull(name, parameter);
         if (name.Length is 0 or > LongestName || name.AsSpan().ContainsAnyExcept(Plain))
         {
-            throw new ArgumentException($"The name is {Spelling.Quote(name)}; it must be 1 to {LongestName} ASCII letters, digits, hyphens or underscores.", parameter);
+            throw new ArgumentException(
+                $"The name is {Spelling.Quote(name)}; it must be 1 to {LongestName} ASCII letters, digits, hyphens or underscores.", parameter);
         }
     }
 
@@ -52,6 +53,12 @@ internal sealed class StreamNames
     }
 
     public string JobSubject(string className) => $"{Jobs}.jobs.{Token(className)}";
+
+    /// <summary>The class's token in a subject of either stream.</summary>
+    public static string TokenOf(string subject) => subject[(subject.LastIndexOf('.') + 1)..];
+
+    /// <summary>The subject that a dead letter came from.</summary>
+    public string JobSubjectOf(string deadLetterSubject) => $"{Jobs}.jobs.{TokenOf(deadLetterSubject)}";
 
     public string DeadLetterSubject(string className) => $"{Jobs}.dead.{Token(className)}";
 }

@@ -9,8 +9,9 @@ internal sealed class DispatcherHealthCheck(IJobDispatcher dispatcher, IEnumerab
     public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
     {
         var snapshot = dispatcher.GetSnapshot();
-        string[] failures = [.. Failures(snapshot)];
-        string[] warnings = [.. Outages(), .. snapshot.Classes.Where(c => c.Status == TargetStatus.Missed).Select(c => DescribeMiss(c, snapshot))];
+        var problems = sources.SelectMany(source => source.GetProblems()).ToLookup(problem => problem.IsFailure, problem => problem.Description);
+        string[] failures = [.. Failures(snapshot), .. problems[true]];
+        string[] warnings = [.. problems[false], .. snapshot.Classes.Where(c => c.Status == TargetStatus.Missed).Select(c => DescribeMiss(c, snapshot))];
         var status = warnings.Length > 0 ? HealthStatus.Degraded : HealthStatus.Healthy;
         string[] findings = failures.Length + warnings.Length > 0 ? [.. failures, .. warnings] : ["No class is missing its target."];
         return Task.FromResult(new HealthCheckResult(
@@ -36,11 +37,6 @@ internal sealed class DispatcherHealthCheck(IJobDispatcher dispatcher, IEnumerab
             yield return $"Class {Spelling.Quote(jobClass.Name)} holds {jobClass.Stuck} of {snapshot.Workers} workers with jobs that are stuck past their RunTimeout.";
         }
     }
-
-    private IEnumerable<string> Outages() => sources
-        .SelectMany(source => source.GetOutages())
-        .GroupBy(outage => outage.Cause, outage => Spelling.Quote(outage.ClassName))
-        .Select(classes => $"Jobs of {(classes.Count() == 1 ? "class" : "classes")} {string.Join(", ", classes)} cannot be fetched. {classes.Key.TrimEnd('.')}.");
 
     private static string DescribeMiss(ClassSnapshot jobClass, DispatcherSnapshot snapshot) =>
         $"Class {Spelling.Quote(jobClass.Name)} {StatusText.Shortfall(jobClass)} {StatusText.Advice(jobClass, snapshot)}";

@@ -19,7 +19,7 @@ public sealed class TestNode : IAsyncDisposable
         var builder = Microsoft.Extensions.Hosting.Host.CreateEmptyApplicationBuilder(settings: null);
         builder.Logging.AddFakeLogging();
         builder.Services.AddHealthChecks().AddWaitwiseCheck();
-        builder.Services.AddSingleton(this).AddSingleton<INatsConnection>(_ => Connect(url));
+        builder.Services.AddSingleton(this).AddSingleton<INatsConnection>(_ => setup.Connect(url));
         var waitwise = builder.Services.AddWaitwise(setup.Configuration).AddClassifier<Parcel>(parcel => parcel.Class).Configure(options =>
         {
             options.AddClass("fast", TimeSpan.FromMilliseconds(50));
@@ -46,6 +46,8 @@ public sealed class TestNode : IAsyncDisposable
     public IHost Host { get; }
 
     public IDurableJobQueue<Parcel> Queue => Host.Services.GetRequiredService<IDurableJobQueue<Parcel>>();
+
+    public IDeadLetterStore DeadLetters => Host.Services.GetRequiredService<IDeadLetterStore>();
 
     public ConcurrentQueue<(int Id, JobContext Job)> Started { get; } = [];
 

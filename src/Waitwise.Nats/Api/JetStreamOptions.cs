@@ -30,8 +30,23 @@ public sealed class JetStreamOptions
     /// <summary>How many servers keep each job, from 1 (the default) to 5. It applies when the streams are created.</summary>
     public int Replicas { get; set; } = 1;
 
-    /// <summary>The most unfinished jobs that the broker stores for one class. It applies when the stream is created. The default is 1,000,000.</summary>
+    /// <summary>
+    /// The most unfinished jobs that the broker stores for one class. It applies when the stream is created. The default is 1,000,000.
+    /// With several replicas the processes that submit apply it, and together they can pass it a little.
+    /// </summary>
     public long MaxJobsPerClass { get; set; } = 1_000_000;
+
+    /// <summary>
+    /// The most bytes in the job stream, at least 4,096. A stream that has a byte limit keeps its own. The default is no limit.
+    /// Servers older than 2.11 drop jobs at that limit, so on those new jobs are refused at half of it.
+    /// </summary>
+    public long? MaxBytes { get; set; }
+
+    /// <summary>
+    /// Like <see cref="MaxBytes"/>, which is its default, for the dead-letter stream. While that is full,
+    /// jobs that are given up stay in their classes and the health check is degraded. No dead letter is dropped.
+    /// </summary>
+    public long? MaxDeadLetterBytes { get; set; }
 
     /// <summary>How long the broker remembers a deduplication id. It applies when the stream is created. The default is two minutes.</summary>
     public TimeSpan DeduplicationWindow { get; set; } = TimeSpan.FromMinutes(2);

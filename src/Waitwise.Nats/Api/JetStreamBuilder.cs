@@ -1,6 +1,5 @@
 using System.Text.Json.Serialization.Metadata;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.DependencyInjection.Extensions;
 using NATS.Client.Core;
 using Waitwise.Configuration;
 using Waitwise.Hosting;
@@ -13,10 +12,10 @@ namespace Waitwise.Nats;
 /// <summary>Says which types of item go through the broker.</summary>
 public sealed class JetStreamBuilder
 {
-    private readonly IServiceCollection _services;
+    private readonly WaitwiseBuilder _dispatcher;
     private readonly Dictionary<string, Type> _types = [];
 
-    internal JetStreamBuilder(IServiceCollection services) => _services = services;
+    internal JetStreamBuilder(WaitwiseBuilder dispatcher) => _dispatcher = dispatcher;
 
     /// <summary>
     /// Stores items of a type as JSON, and makes their <see cref="IJobQueue{TItem}"/> an <see cref="IDurableJobQueue{TItem}"/>.
@@ -47,12 +46,16 @@ public sealed class JetStreamBuilder
         if (_types.ContainsValue(typeof(TItem)) || !_types.TryAdd(name, typeof(TItem)))
         {
             var taken = _types.First(type => type.Key == name || type.Value == typeof(TItem));
-            throw new ArgumentException($"{taken.Value.Name} is already stored as {Spelling.Quote(taken.Key)}. Each type needs one name of its own.", nameof(name));
+            throw new ArgumentException(
+                $"{taken.Value.Name} is already stored as {Spelling.Quote(taken.Key)}. Each type needs one name of its own.", nameof(name));
         }
 
-        _services.AddSingleton<ItemType>(provider => new ItemType<TItem>(name, deserializer, provider.GetService<HandlerRunner<TItem>>()));
-        _services.AddSingleton<IDurableJobQueue<TItem>>(provider => new DurableJobQueue<TItem>(provider, name, serializer));
-        _services.Replace(ServiceDescriptor.Singleton<IJobQueue<TItem>>(provider => provider.GetRequiredService<IDurableJobQueue<TItem>>()));
+        var parts = _dispatcher.Parts;
+        parts.Add<ItemType>(services => new ItemType<TItem>(name, deserializer, services.GetService<HandlerRunner<TItem>>()));
+        parts.Add<IDurableJobQueue<TItem>>(services => new DurableJobQueue<TItem>(services, name, serializer));
+
+        // The last registration is the one that is resolved, and a handler that is added later leaves it alone.
+        parts.Add<IJobQueue<TItem>>(services => services.GetRequiredService<IDurableJobQueue<TItem>>());
         return this;
     }
 }

@@ -1,9 +1,9 @@
-namespace Waitwise.Nats.Messages;
+namespace Waitwise.Nats;
 
 /// <summary>Why a job was given up. The names are stored in dead letters.</summary>
-internal enum DeadLetterReason
+public enum DeadLetterReason
 {
-    /// <summary>Its handler threw on the last attempt.</summary>
+    /// <summary>Its handler threw on the last attempt, or threw a <see cref="PermanentFailureException"/>.</summary>
     Failed,
 
     /// <summary>No node that received it could read it.</summary>
