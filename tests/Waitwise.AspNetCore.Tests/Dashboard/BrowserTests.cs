@@ -71,6 +71,62 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         Assert.Empty(_complaints);
     }
 
+    [Fact]
+    public async Task A_percentile_target_shows_its_share_on_time_and_a_starved_class_is_marked()
+    {
+        await using var site = await StartAsync(options =>
+        {
+            options.Classes["fast"].TargetPercentile = 99.9;
+            options.AddClass("spare");
+        });
+        await site.HoldWorkerAsync();
+        await site.Jobs.EnqueueAsync("spare", _ => Task.CompletedTask);
+        site.Clock.Advance(TimeSpan.FromMinutes(81));
+        await using var page = await OpenAsync(site, "/ops/queues");
+        var cards = page.Locator("#classes .card");
+
+        await Expect(page.Locator("h2")).ToHaveTextAsync("Every target is met, but 1 class is starved");
+        await Expect(page.Locator(".verdict li")).ToContainTextAsync("spare has started no job for 81 min.");
+        await Expect(cards.Last.Locator(".pill")).ToContainTextAsync("Starved");
+        await Expect(cards.First.Locator(".figure")).ToHaveTextAsync("100% within 10 ms, target 99.9%");
+        Assert.InRange(await page.EvaluateAsync<double>(WorstContrast), 4.5, 21);
+
+        for (int i = 0; i < 5; i++)
+        {
+            await site.Jobs.EnqueueAsync("fast", _ => Task.CompletedTask);
+            site.Clock.Advance(TimeSpan.FromSeconds(1));
+        }
+
+        await Expect(page.Locator(".verdict li").First).ToContainTextAsync("fast starts 0% of its jobs within 10 ms, against 99.9%.");
+        await Expect(cards.First.Locator(".late .line.over")).ToHaveCountAsync(1);
+        Assert.Empty(_complaints);
+    }
+
+    [Fact]
+    public async Task A_named_dispatcher_has_its_own_page_on_which_keys_stay_text()
+    {
+        string[] keys = ["<img id=x src=y>", new('W', JobDispatcherExtensions.MaxKeyLength), "half a pair \ud800"];
+        await using var site = await Site.StartAsync(
+            app => app.MapNamedWaitwiseDashboard("gpu", "/gpu").AllowAnonymous(),
+            build: builder => builder.Services.AddWaitwise("gpu", options => options.AddClass("render", TimeSpan.FromSeconds(1))));
+        var gpu = site.App.Services.GetRequiredKeyedService<IJobDispatcher>("gpu");
+        using var lease = await gpu.AcquireAsync("render");
+        foreach (string key in keys.SelectMany((key, index) => Enumerable.Repeat(key, keys.Length - index)))
+        {
+            await gpu.ForKey(key).EnqueueAsync("render", _ => Task.CompletedTask);
+        }
+
+        await using var page = await OpenAsync(site, "/gpu", new() { ViewportSize = new() { Width = 360, Height = 800 } });
+
+        await Expect(page.Locator("[data-field=about]")).ToContainTextAsync("· gpu ·");
+        await Expect(page.Locator("#classes h3")).ToHaveTextAsync(["render"]);
+        await Expect(page.Locator(".keys bdi")).ToContainTextAsync([keys[0], keys[1], "half a pair"]);
+        await Expect(page.Locator(".keys [data-field=waiting]")).ToContainTextAsync(["3", "2", "1"]);
+        await Expect(page.Locator("#x")).ToHaveCountAsync(0);
+        Assert.InRange(await page.EvaluateAsync<int>("document.documentElement.scrollWidth"), 0, 360);
+        Assert.Empty(_complaints);
+    }
+
     private static Task<Site> StartAsync(Action<WaitwiseOptions> options) => Site.StartAsync(
         app =>
         {

@@ -53,7 +53,7 @@ public sealed class SteadyStatusTests(ITestOutputHelper output)
     [Fact(Explicit = true)]
     public void Survey()
     {
-        foreach (var (percentile, use) in from p in new double?[] { null, 95 } from u in new[] { 0.25, 0.5, 0.8, 2, 3 } select (p, u))
+        foreach (var (percentile, use) in from p in new double?[] { null, 95 } from u in new[] { 0.25, 0.5, 0.8, 3 } select (p, u))
         {
             var cells = Loads.Select(load =>
             {

@@ -3,6 +3,7 @@
 const POLL_MS = 1000;
 const GIVE_UP_MS = 5000;
 const RATE_SAMPLES = 5;
+const NEAR_TARGET = 1.25;
 const STATE_FINDINGS = {
   NotStarted: "The dispatcher has not started",
   Draining: "The dispatcher is stopping",
@@ -99,8 +100,9 @@ function describeStatus(c) {
   if (c.status !== "Met") return ["", "Best effort"];
 
   // A class that is held at its target wanders a little above it, and that is no miss.
-  const isOver = c.percentile === null ? c.wait > c.target : c.onTime * 100 < c.percentile - 1e-9;
-  return ["good", isOver ? "≈ Near target" : "✓ On target"];
+  const use = c.percentile === null ? c.wait / c.target : (1 - c.onTime) / (1 - c.percentile / 100);
+  if (use > NEAR_TARGET) return ["", "≈ Over, perhaps by chance"];
+  return ["good", use > 1 + 1e-9 ? "≈ Near target" : "✓ On target"];
 }
 
 function describeWait(c) {

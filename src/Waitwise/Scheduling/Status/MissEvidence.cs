@@ -13,7 +13,13 @@ internal struct MissEvidence(ClassSettings settings)
     public const double Margin = 1.03;
 
     private const double Memory = 2000;
-    private const double TolerancePerSpread = 16;
+
+    // The noise in a sum of waits is their variance times the number that go together. A short history earns only a part of that.
+    private const double TolerancePerRun = 400;
+    private const double TolerancePerJob = 16;
+
+    // A live job that finds a worker free still waits a moment.
+    private const double NoWait = 0.01;
 
     // A miss leaves no more than this behind, in tolerances, so that it is soon forgotten however bad it was.
     private const double MostKept = 1.5;
@@ -29,12 +35,13 @@ internal struct MissEvidence(ClassSettings settings)
     private readonly double _leastTolerance = settings.TargetPercentile is null ? 10 : 3;
     private readonly double _mostTolerance = settings.TargetPercentile is null ? 2000 : 300;
 
-    private Moments _usual;
+    private WaitNoise _usual;
 
     // The waits since the excess was last zero. They join the usual ones only if it gets back there without an alarm.
-    private Moments _spell;
+    private WaitNoise _spell;
     private bool _spellHadAlarm;
     private double _excess;
+    private long _run;
 
     /// <summary>When a job last left the queue with the excess, or its own wait, beyond what chance explains.</summary>
     public double LastAlarm { get; private set; } = double.NegativeInfinity;
@@ -42,12 +49,15 @@ internal struct MissEvidence(ClassSettings settings)
     /// <summary>How many times more excess is tolerated than for a class whose waits never vary.</summary>
     public readonly double Noisiness => Tolerance / _leastTolerance;
 
-    private readonly double Tolerance => Math.Min(_mostTolerance, _leastTolerance + (TolerancePerSpread * _usual.Spread));
+    private readonly double Tolerance => Math.Min(
+        _mostTolerance,
+        _leastTolerance + (_usual.Variance * Math.Min(TolerancePerRun * _usual.TypicalRun, TolerancePerJob * _usual.Count)));
 
     public void JobLeft(double wait, bool started, bool late, double now)
     {
         double relative = wait * _perTarget;
-        _spell.Add(relative);
+        _run = relative > NoWait ? _run + 1 : 0;
+        _spell.Add(relative, _run);
         _excess += Excess(wait, started ? 1 : 0, late ? 1 : 0, started | late ? 1 : 0);
         if (_excess <= 0)
         {
@@ -68,7 +78,7 @@ internal struct MissEvidence(ClassSettings settings)
     private readonly double Excess(double wait, double jobs, double late, double judged) =>
         _isPercentile ? late - (_allowance * judged) : (wait * _perTarget) - (_allowance * jobs);
 
-    private readonly bool IsLong(double relative) => relative > LongWait && relative * _usual.Sum >= LongWaitPerUsual * _usual.SumOfSquares;
+    private readonly bool IsLong(double relative) => relative > LongWait && relative > LongWaitPerUsual * _usual.TypicalWait;
 
     private void Check(double relative, double now)
     {
@@ -95,36 +105,5 @@ internal struct MissEvidence(ClassSettings settings)
         _spell = default;
         _spellHadAlarm = false;
         _excess = 0;
-    }
-
-    private struct Moments
-    {
-        public double Count;
-        public double Sum;
-        public double SumOfSquares;
-
-        /// <summary>The sum of squared deviations from the mean.</summary>
-        public readonly double Spread => Count == 0 ? 0 : Math.Max(0, SumOfSquares - (Sum * Sum / Count));
-
-        public void Add(double value)
-        {
-            Count++;
-            Sum += value;
-            SumOfSquares += value * value;
-        }
-
-        public void Add(in Moments other)
-        {
-            Count += other.Count;
-            Sum += other.Sum;
-            SumOfSquares += other.SumOfSquares;
-        }
-
-        public void Halve()
-        {
-            Count /= 2;
-            Sum /= 2;
-            SumOfSquares /= 2;
-        }
     }
 }
