@@ -1,31 +1,26 @@
 using System.Numerics;
-using Waitwise.Configuration;
 
 namespace Waitwise.Policies.Adaptive;
 
-/// <summary>The default policy: a cμ order and a level from prices that follow each class's recent waits. docs/design/adaptive.md derives it.</summary>
+/// <summary>The default policy: a cμ order and a level from prices that follow each class's account. docs/design/adaptive.md derives it.</summary>
 /// <remarks>
-/// It works at three paces, counted in jobs so that no unit of time enters. Each job is booked and given a level.
-/// Each frame sorts the classes. Each review, some frames apart, fades the past and does all the costly arithmetic.
+/// It works at three paces. Each job is booked and given a level. Each frame prices the classes and sorts them.
+/// Each review, some frames apart, fades the past and does the costly arithmetic.
 /// </remarks>
 internal sealed class AdaptivePolicy : Policy
 {
-    private const int LeastJobsPerFrame = 4;
+    /// <summary>A frame lasts for this part of the tightest target, and a review comes after this many frames.</summary>
     private const int FramesPerReview = 8;
-    private const int BriefJobsPerFrame = 32;
 
-    /// <summary>A decision cannot go stale within this share of the tightest target, however many jobs run.</summary>
-    private const double BriefShare = 1.0 / 16;
+    /// <summary>A frame has at most this many jobs, and a review at least this many.</summary>
+    private const int BatchOfJobs = 32;
 
-    private readonly double[] _scores = new double[Limits.Classes];
     private readonly Ledger _ledger;
-    private readonly Sharpness _sharpness = new();
     private readonly WaitPrices _prices;
-    private readonly FloodGuard _floods;
+    private readonly SurgeGuard _surges;
+    private readonly KeptWorker _keptWorker;
     private readonly LevelChooser? _levels;
-    private int _jobsPerFrame;
-    private int _jobsPerReview;
-    private double _frameDuration;
+    private int _framesSinceReview;
     private int _jobsUntilStale;
     private double _staleAt;
 
@@ -34,14 +29,18 @@ internal sealed class AdaptivePolicy : Policy
     {
         _ledger = new Ledger(state);
         _prices = new WaitPrices(_ledger);
-        _floods = new FloodGuard(state, _ledger);
+        _surges = new SurgeGuard(state, _ledger);
+        _keptWorker = new KeptWorker(state, _ledger);
         _levels = state.Levels.Length > 1 ? new LevelChooser(state, _ledger, _prices) : null;
     }
+
+    public override bool SetsFloodsAside => true;
 
     public override void Reconfigured()
     {
         _ledger.Configure();
-        _jobsUntilStale = _jobsPerReview = 0;
+        Review();
+        _jobsUntilStale = 0;
     }
 
     public override void StartFrame(FramePlan plan)
@@ -57,60 +56,82 @@ internal sealed class AdaptivePolicy : Policy
 
     public override int Pick(FramePlan plan, ulong eligible)
     {
-        int index = BitOperations.IsPow2(eligible) ? BitOperations.TrailingZeroCount(eligible) : base.Pick(plan, eligible);
+        int index = BitOperations.IsPow2(eligible) ? BitOperations.TrailingZeroCount(eligible) : PickAmongSeveral(plan, eligible);
         if (_levels is not null)
         {
             plan.Level = _levels.Choose(_ledger.Accounts[index]);
+        }
+
+        if (WorkerKeptFor != 0)
+        {
+            HeldBack = _keptWorker.JobStarted(index);
         }
 
         plan.IsStale = --_jobsUntilStale <= 0;
         return index;
     }
 
-    public override void JobLeft(ClassState jobClass, double wait, bool started) => _ledger.AddWait(jobClass, wait, started);
+    public override void JobLeft(ClassState jobClass, double wait, bool started)
+    {
+        _ledger.AddWait(jobClass, wait, started);
+        _surges.JobLeft();
+    }
 
     public override void JobFinished(ClassState jobClass, double size, double runTime)
     {
         var account = _ledger.Accounts[jobClass.Index];
         account.AddSize(size);
+        _surges.JobFinished(jobClass.Index, size);
         _levels?.JobFinished(account);
+        if (WorkerKeptFor != 0)
+        {
+            HeldBack = _keptWorker.JobFinished(jobClass.Index);
+        }
     }
 
     public override double Debt(int classIndex) => _ledger.Accounts[classIndex].Debt;
 
+    // A class's price is that of its ordinary jobs. While it can offer only a flooding key's, it gets what the others can spare.
+    private int PickAmongSeveral(FramePlan plan, ulong eligible)
+    {
+        ulong floods = eligible & State.FloodOnlyClasses;
+        if (floods == 0 || floods == eligible)
+        {
+            return base.Pick(plan, eligible);
+        }
+
+        int ordinary = base.Pick(plan, eligible & ~floods);
+        int flood = base.Pick(plan, floods);
+        return _prices.Scores[ordinary] > _prices.ScoreOfFlood(flood) ? ordinary : flood;
+    }
+
     private void Decide(FramePlan plan)
     {
-        if (_ledger.JobsSinceReview >= _jobsPerReview)
+        // While there is little history, every job changes the picture.
+        int jobs = _ledger.JobsSinceReview;
+        if ((++_framesSinceReview >= FramesPerReview && jobs >= BatchOfJobs) || jobs * FramesPerReview >= _ledger.Jobs)
         {
             Review();
         }
 
-        _floods.Watch();
-        foreach (var account in _ledger.Accounts)
-        {
-            _scores[account.Class.Index] = _prices.Score(account);
-        }
+        _prices.Price();
+        _levels?.Price();
+        plan.OrderBy(State, _prices.Scores);
 
-        plan.OrderBy(State, _scores);
-        (_jobsUntilStale, _staleAt) = (_jobsPerFrame, State.Now + _frameDuration);
+        // Sorting takes time in proportion to the classes, so frames grow with them and the cost per job stays level.
+        bool isTimed = double.IsFinite(_ledger.TightestTarget);
+        _jobsUntilStale = Math.Max(_ledger.Accounts.Length, isTimed ? BatchOfJobs : BatchOfJobs / FramesPerReview);
+        _staleAt = State.Now + (_ledger.TightestTarget / FramesPerReview);
     }
 
     private void Review()
     {
-        var period = _ledger.Close();
-        _prices.Review(_sharpness.Review(_ledger, period), period);
-        _levels?.Review(period);
-
-        // Sorting takes time in proportion to the classes, so frames grow with them and the cost per job stays level.
-        int jobs = Math.Max(LeastJobsPerFrame, _ledger.Accounts.Length);
-
-        // Jobs that are brief beside every target share a longer frame, which the clock ends if they turn long.
-        double brief = BriefShare * _ledger.TightestTarget;
-        bool stretches = jobs < BriefJobsPerFrame && double.IsFinite(brief) && period.Duration * BriefJobsPerFrame < brief * period.Jobs;
-        (jobs, _frameDuration) = stretches ? (BriefJobsPerFrame, brief) : (jobs, double.PositiveInfinity);
-
-        // While there is little history, every job changes the picture.
-        _jobsPerReview = (int)Math.Min(jobs * FramesPerReview, 1 + (_ledger.Jobs / 4));
-        _jobsPerFrame = Math.Min(jobs, _jobsPerReview);
+        _framesSinceReview = 0;
+        _ledger.Review();
+        _prices.Review();
+        _surges.Review();
+        _levels?.Review();
+        WorkerKeptFor = _keptWorker.Review();
+        HeldBack = _keptWorker.HeldBack;
     }
 }

@@ -1,82 +1,126 @@
 namespace Waitwise.Policies.Adaptive;
 
-/// <summary>One class's fading history. Its <see cref="Debt"/> is the paper's Z, without the floor at zero.</summary>
+/// <summary>One class's fading history, less the jobs of any flooding key. Its <see cref="Debt"/> is the paper's Z, without the floor at zero.</summary>
 internal sealed class ClassAccount(ClassState jobClass)
 {
-    /// <summary>Jobs too short for the clock to measure must not get an infinite cμ index.</summary>
-    private const double LeastRelativeSize = 1e-6;
+    /// <summary>Jobs that waited for nothing, counted in with <see cref="StrainAlone"/>, so that a class's first burst does not pass for a flood.</summary>
+    private const double BenefitOfDoubt = 2000;
 
-    /// <summary>Jobs of the usual size that are mixed in with the latest, so that a few giants are no trend.</summary>
-    private const double UsualJobs = 400;
-
-    private double _wait;
-    private double _started;
-    private double _waitSinceReview;
-    private double _latestWait;
-    private double _latestStarted;
-    private int _leftSinceReview;
-    private long _waitingAtReview;
-    private long _leftBehind;
-    private double _ownWork;
+    private Tally _period;
+    private Tally _past;
+    private Tally _recent;
+    private (double Wait, double Allowance) _target;
     private double _pace;
-    private double _latestWork;
-    private double _latestFinished;
+    private double _workAlone;
+    private double _lastArrival;
+    private double _waitAlone;
+    private double _squaredSizes;
+    private long _waitingAtReview;
+    private long _lateAtReview;
+    private long _judgedAtReview;
+    private int _left;
+    private bool _isExcused;
 
     public ClassState Class { get; } = jobClass;
+
+    /// <summary>The target, or for a percentile the mean of the exponential waits that would just meet it.</summary>
+    public double Tolerance { get; private set; }
 
     /// <summary>The seconds of work, at speed 1, that its finished jobs took.</summary>
     public double Work { get; private set; }
 
     public double Finished { get; private set; }
 
-    public double Arrivals { get; private set; }
-
-    /// <summary><see cref="Arrivals"/> with the short memory.</summary>
-    public double LatestArrivals { get; private set; }
-
     /// <summary>The size to expect of its next job, as of the last review.</summary>
     public double MeanSize { get; private set; }
 
-    /// <summary>Its latest sizes as a multiple of its usual ones.</summary>
-    public double SizeTrend => Work > 0 ? ((_latestWork * Finished / Work) + UsualJobs) / (_latestFinished + UsualJobs) : 1;
+    /// <summary>E[S²] / E[S]: the size of the job that an arrival is likely to find running.</summary>
+    public double BlockingSize => Work > 0 ? _squaredSizes / Work : MeanSize;
 
-    /// <summary>While this is set, the class is served last and its waits are not booked.</summary>
-    public bool IsSwamped { get; set; }
+    /// <summary>Arrivals over the short memory. A dump counts as a few, since it says nothing of the rate.</summary>
+    public double RecentArrivals { get; private set; }
 
     /// <summary>The jobs that it has run or has yet to run.</summary>
     public double Jobs => Finished + Class.Waiting;
 
     /// <summary>The mean wait, with jobs that still wait counted at their present age.</summary>
-    public double MeanWait => TotalWait / double.MaxNative(1, _started + Class.Queued);
+    public double MeanWait => (_past.Wait + _period.Wait + Class.Ordinary.AccruedWait) / double.MaxNative(1, _past.Started + _period.Started + Class.Ordinary.Queued);
 
-    /// <summary><see cref="MeanWait"/> with the short memory.</summary>
-    public double LatestMeanWait => (_latestWait + Class.AccruedWait) / double.MaxNative(1, _latestStarted + Class.Queued);
+    /// <summary>How much of its allowance it uses, as of this frame: 1 is just on target.</summary>
+    public double Strain { get; private set; }
 
-    /// <summary>All the wait booked and accrued, in seconds.</summary>
-    public double TotalWait => _wait + Class.AccruedWait;
+    /// <summary>What <see cref="Strain"/> would be with the workers to itself, while it has a backlog. Being starved does not raise it.</summary>
+    public double StrainAlone { get; private set; }
 
-    public double Debt => Class.HasTarget && !IsSwamped ? TotalWait - ((_started + Class.Queued) * Class.TargetWait) : 0;
+    /// <summary><see cref="Strain"/> over the short memory.</summary>
+    public double RecentStrain => StrainOver(_recent);
 
-    /// <summary>How long its waiting jobs would take at the fastest level, with no other class in the way.</summary>
-    public double DrainTime => Class.Waiting * MeanSize * _pace;
+    /// <summary>The age of its oldest job as a multiple of the target.</summary>
+    public double Lateness => Class.Ordinary.OldestAge / Class.TargetWait;
 
-    /// <summary>The total wait that its jobs have imposed on each other, and that those now waiting are bound to.</summary>
-    public double SelfInflictedWait => (_ownWork * _pace) + (Class.Waiting * DrainTime / 2);
+    /// <summary>Its jobs that found a kept worker where a long job would have been.</summary>
+    public double Spared { get; set; }
 
-    public void Configure(QueueState state) => _pace = 1 / (state.Levels[^1].Speed * Math.Min(state.Workers, Class.Settings.MaxWorkers));
+    /// <summary>Set by the <see cref="SurgeGuard"/>.</summary>
+    public bool IsSurging { get; set; }
+
+    /// <summary>Whether going ahead of the others could not bring it near its target, or would gain it nothing.</summary>
+    public bool IsSetAside { get; set; }
+
+    /// <summary>In seconds. For a percentile, each late job beyond the allowance counts as one target.</summary>
+    public double Debt
+    {
+        get
+        {
+            var jobs = Class.Ordinary;
+            var booked = _past.Plus(Period);
+            if (IsPercentile)
+            {
+                return (booked.Late + jobs.Overdue - ((booked.Judged + jobs.Overdue) * _target.Allowance)) * _target.Wait;
+            }
+
+            return Class.HasTarget ? booked.Wait + jobs.AccruedWait - ((booked.Started + jobs.Queued) * _target.Wait) : 0;
+        }
+    }
+
+    public bool IsPercentile => _target.Allowance > 0;
+
+    private Tally Period => _period with { Late = Class.Ordinary.Late - _lateAtReview, Judged = Class.Ordinary.Judged - _judgedAtReview };
+
+    // The mean of the waits that its queued jobs will impose on each other, halved because their sizes are a guess.
+    private double ComingWait => Class.Ordinary.Waiting * MeanSize * _pace / 4;
+
+    public void Configure(QueueState state)
+    {
+        _pace = 1 / (state.Levels[^1].Speed * Math.Min(state.Workers, Class.Settings.MaxWorkers));
+        var target = (Class.TargetWait, Class.Settings.LateAllowance);
+        if (target != _target)
+        {
+            // Debt and credit under another target mean nothing under this one.
+            _target = target;
+            Tolerance = IsPercentile ? _target.Wait / -Math.Log(_target.Allowance) : _target.Wait;
+            ClosePeriod();
+            _past = default;
+            _recent = default;
+            _waitAlone = 0;
+        }
+    }
 
     /// <summary>A shed job adds its wait but is not counted, so shedding never earns credit.</summary>
-    public void AddWait(double wait, bool started)
+    public void AddWait(double wait, bool started, double now)
     {
-        _leftSinceReview++;
-        if (!IsSwamped)
+        _left++;
+        _period.Wait += wait;
+        _period.Started += started ? 1 : 0;
+
+        // Lindley's recursion. Keys let jobs leave out of order, and several workers may have spared the job part of the wait.
+        double arrival = double.MaxNative(_lastArrival, now - wait);
+        _workAlone = double.MaxNative(0, _workAlone - (arrival - _lastArrival));
+        _lastArrival = arrival;
+        _waitAlone += double.MinNative(wait, _workAlone);
+        if (_isExcused && Class.Ordinary.Waiting == 0)
         {
-            _wait += wait;
-            _waitSinceReview += wait;
-            _latestWait += wait;
-            _started += started ? 1 : 0;
-            _latestStarted += started ? 1 : 0;
-            _leftBehind = Class.Waiting;
+            Forgive();
         }
     }
 
@@ -84,48 +128,106 @@ internal sealed class ClassAccount(ClassState jobClass)
     {
         Work += size;
         Finished++;
-        _latestWork += size;
-        _latestFinished++;
-        _ownWork += _leftBehind * size;
+        _squaredSizes += size * size;
+        _workAlone += size * _pace;
     }
 
-    /// <summary>Drops any debt and all blame, and keeps any credit.</summary>
-    public void Forgive()
+    /// <summary>Brings <see cref="Strain"/> and <see cref="StrainAlone"/> up to date.</summary>
+    public void Assess(double now)
     {
-        _ownWork = _leftBehind = 0;
-        if (Class.HasTarget)
+        Strain = StrainOver(_past);
+        StrainAlone = 0;
+        var jobs = Class.Ordinary;
+        if (_isExcused || double.MaxNative(jobs.OldestAge, ComingWait) > _target.Wait)
         {
-            _wait = Math.Min(_wait, _started * Class.TargetWait);
-            _latestWait = Math.Min(_latestWait, _latestStarted * Class.TargetWait);
+            // The queued jobs wait for the work ahead of the oldest, and for each other, less the time by which they came later.
+            double ahead = Math.Clamp(_workAlone - (now - jobs.OldestAge - _lastArrival), 0, jobs.OldestAge);
+            double later = jobs.OldestAge - (jobs.AccruedWait / Math.Max(1, jobs.Queued));
+            double total = _waitAlone + (jobs.Waiting * Math.Max(0, ahead + ComingWait - later));
+            StrainAlone = total / ((_past.Started + _period.Started + jobs.Waiting + BenefitOfDoubt) * Tolerance);
+            _isExcused |= StrainAlone > 1;
         }
+
+        _isExcused |= IsSurging || Class.HasStandingQueue;
     }
 
-    /// <summary>Fades the history, and returns the waits booked since the last review as a multiple of the target.</summary>
+    /// <summary>Fades the history, and returns the waits since the last review as a multiple of <see cref="Tolerance"/>.</summary>
     /// <param name="fade">What remains of the past.</param>
     /// <param name="shortFade">What remains of it in the short memory.</param>
     /// <param name="usualSize">The mean size over all classes, which stands in until this one has its own.</param>
-    public double Close(double fade, double shortFade, double usualSize)
+    public double Review(double fade, double shortFade, double usualSize)
     {
         // Counted from the backlog, so that jobs which arrive at a broker are seen before they are fetched.
-        long arrivals = Math.Max(0, _leftSinceReview + Class.Waiting - _waitingAtReview);
-        Arrivals = Faded(Arrivals, fade) + arrivals;
-        LatestArrivals = Faded(LatestArrivals, shortFade) + arrivals;
-        MeanSize = Finished > 0 ? Math.Max(Work / Finished, LeastRelativeSize * usualSize) : usualSize;
+        long waiting = Class.Ordinary.Waiting;
+        RecentArrivals = Faded(RecentArrivals, shortFade) + Math.Clamp(_left + waiting - _waitingAtReview, 0, 2 * (_left + 2));
+        _waitingAtReview = waiting;
+        _left = 0;
+
+        // Jobs too short for the clock to measure must not get an infinite cμ index.
+        MeanSize = Finished > 0 ? Math.Max(Work / Finished, 1e-6 * usualSize) : usualSize;
         Work = Faded(Work, fade);
         Finished = Faded(Finished, fade);
-        _wait = Faded(_wait, fade);
-        _started = Faded(_started, fade);
-        _ownWork = Faded(_ownWork, fade);
-        _latestWait = Faded(_latestWait, shortFade);
-        _latestStarted = Faded(_latestStarted, shortFade);
-        _latestWork = Faded(_latestWork, shortFade);
-        _latestFinished = Faded(_latestFinished, shortFade);
+        _squaredSizes = Faded(_squaredSizes, fade);
+        Spared = Faded(Spared, fade);
+        _waitAlone = Faded(_waitAlone, fade);
 
-        double relativeWait = _waitSinceReview / Class.TargetWait;
-        (_waitSinceReview, _leftSinceReview, _waitingAtReview) = (0, 0, Class.Waiting);
-        return relativeWait;
+        var period = ClosePeriod();
+        _past = _past.Times(fade).Plus(period);
+        _recent = _recent.Times(shortFade).Plus(period);
+        return period.Wait / Tolerance;
     }
 
     // The sums of a class that has gone quiet would otherwise end as subnormal numbers, which are slow.
     private static double Faded(double sum, double fade) => sum > 1e-100 ? sum * fade : 0;
+
+    private double StrainOver(in Tally past)
+    {
+        var jobs = Class.Ordinary;
+        if (!IsPercentile)
+        {
+            double wait = past.Wait + _period.Wait + jobs.AccruedWait + (jobs.Waiting * ComingWait);
+            return wait / (double.MaxNative(1, past.Started + _period.Started + jobs.Waiting) * _target.Wait);
+        }
+
+        // Jobs in line count as partly late before they are, or a long queue would have no price until it was too late.
+        int overdue = jobs.Overdue;
+        double risk = WaitPrices.Power(double.MinNative(Lateness, 1), 4);
+        double late = past.Late + (jobs.Late - _lateAtReview) + overdue + (risk * (jobs.Waiting - overdue));
+        double judged = past.Judged + (jobs.Judged - _judgedAtReview) + jobs.Waiting;
+
+        // The share of late jobs moves about twice as fast as the mean wait, and the root puts the two on one scale.
+        return Math.Sqrt(late / (double.MaxNative(1, judged) * _target.Allowance));
+    }
+
+    private Tally ClosePeriod()
+    {
+        var period = Period;
+        _period = default;
+        _lateAtReview = Class.Ordinary.Late;
+        _judgedAtReview = Class.Ordinary.Judged;
+        return period;
+    }
+
+    // A flood that has drained leaves no debt: no later order could repay it.
+    private void Forgive()
+    {
+        _isExcused = false;
+        if (Class.HasTarget)
+        {
+            var period = ClosePeriod();
+            _past = _past.Plus(period).Within(_target.Wait, _target.Allowance);
+            _recent = _recent.Plus(period).Within(_target.Wait, _target.Allowance);
+            _waitAlone = Math.Min(_waitAlone, _past.Started * Tolerance);
+        }
+    }
+
+    private record struct Tally(double Wait, double Started, double Late, double Judged)
+    {
+        public readonly Tally Plus(in Tally other) => new(Wait + other.Wait, Started + other.Started, Late + other.Late, Judged + other.Judged);
+
+        public readonly Tally Times(double fade) => new(Faded(Wait, fade), Faded(Started, fade), Faded(Late, fade), Faded(Judged, fade));
+
+        public readonly Tally Within(double target, double allowance) =>
+            this with { Wait = Math.Min(Wait, Started * target), Late = Math.Min(Late, Judged * allowance) };
+    }
 }

@@ -1,39 +1,46 @@
+using Waitwise.Configuration;
+
 namespace Waitwise.Policies.Adaptive;
 
 /// <summary>Gives each job the level that minimises (watts − idle + cost of the waiting it causes) / speed.</summary>
+/// <remarks>The waiting has the prices that order the classes: a whole allowance, at a strain of 1, is worth about what the top level draws.</remarks>
 internal sealed class LevelChooser
 {
-    /// <summary>The backlog counts as no more than this, so that a flood cannot outbid the budget.</summary>
+    /// <summary>The share of the workers' time from which they do not keep up.</summary>
+    public const double FullLoad = 0.97;
+
+    /// <summary>Credit lowers a class's price no further than this strain would: the less evidence, the more is kept for the next burst.</summary>
+    private const double LeastStrain = 0.8;
+
+    /// <summary>However much credit a class has, its latest jobs count as at the target when they are this far over it.</summary>
+    private const double MostOnCredit = 1.1;
+
+    /// <summary>Against a budget the backlog counts as no more than this, so that a flood cannot outbid it.</summary>
     private const double LongestBacklog = 256;
-
-    /// <summary>The jobs that arrive while an average job runs, or in the wake of those, per unit of utilization.</summary>
-    private const double ArrivalsHeldUp = 2;
-
-    /// <summary>At first an average job's waiting is worth a quarter of the top level's power, which picks middling levels.</summary>
-    private const double FirstPressure = -1.4;
 
     private readonly QueueState _state;
     private readonly Ledger _ledger;
     private readonly WaitPrices _prices;
     private readonly LevelLadder _ladder;
-    private readonly KeepUpFloor _keepUp;
     private readonly EnergySavings _savings;
     private readonly SpeedTrials _trials;
     private readonly double _unitWatts;
-    private TargetPressure _pressure = new(FirstPressure);
-    private RecentLoad _load;
-    private double _targetWorth;
+    private readonly double[] _costPerJob = new double[Limits.Classes];
+    private double _costPerSecond;
+    private double _secondsPerJob;
+    private double _utilization;
     private double _budgetWorth;
-    private int _dwellRung;
-    private double _smoothing = 1;
-    private double _smoothHeldUp;
+    private double _smoothCost;
+    private int _lowestRung;
+    private bool _wantsTop;
 
     public LevelChooser(QueueState state, Ledger ledger, WaitPrices prices)
     {
-        (_state, _ledger, _prices) = (state, ledger, prices);
+        _state = state;
+        _ledger = ledger;
+        _prices = prices;
         _ladder = new LevelLadder(state);
-        _keepUp = new KeepUpFloor(state);
-        _savings = new EnergySavings(state, FirstPressure);
+        _savings = new EnergySavings(state);
         _trials = new SpeedTrials(state);
         _unitWatts = state.Levels.Max(level => Math.Abs(level.Watts - state.IdleWatts)) is > 0 and var watts ? watts : 1;
         _ladder.Build(_trials.Speeds);
@@ -42,81 +49,89 @@ internal sealed class LevelChooser
     /// <summary>The level for the job that is about to leave this class's queue.</summary>
     public int Choose(ClassAccount next)
     {
-        double heldUp = ArrivalsHeldUp * _load.Utilization * _ledger.RelativeSize(next);
-
-        // An arrival is held up only once every spare worker has been taken too.
-        if (_state.Workers - _state.BusyWorkers - 1 is > 0 and var spare)
-        {
-            heldUp *= Math.Pow(_load.Utilization, spare);
-        }
-
-        double backlog = -_prices.PerJob(next.Class.Index);
-        long waiting = 0;
-        bool swamped = false;
+        // It holds up the jobs that arrive while it runs, but only once every spare worker has been taken too.
+        int spare = _state.Workers - _state.BusyWorkers - 1;
+        double cost = _costPerSecond * next.BlockingSize / (_state.Levels[^1].Speed * _state.Workers) * WaitPrices.Power(_utilization, spare);
         foreach (int index in new ClassSet(_state.WaitingClasses))
         {
-            var account = _ledger.Accounts[index];
-            backlog += _prices.PerJob(index) * account.Class.Waiting;
-            waiting += account.Class.Waiting;
-            swamped |= account.IsSwamped;
+            var jobClass = _state.ClassArray[index];
+            cost += _costPerJob[index] * (jobClass.Waiting - (jobClass == next.Class ? 1 : 0));
         }
-
-        if (waiting == 1)
-        {
-            _keepUp.QueueEmptied();
-        }
-
-        heldUp = Math.Clamp(heldUp + (backlog / _state.Workers), 1 / LongestBacklog, LongestBacklog);
 
         // A level that must last for a dwell is chosen for the backlog of a dwell, not of this instant.
-        heldUp = _smoothHeldUp += (heldUp - _smoothHeldUp) * _smoothing;
-        int wanted = swamped ? _ladder.TopRung : Math.Max(_ladder.RungFor(_targetWorth * heldUp), Math.Max(_keepUp.Rung, _dwellRung));
-        int allowed = _ladder.RungFor(_budgetWorth * heldUp);
-        return _trials.Adjust(_ladder[Math.Min(wanted, allowed)], _dwellRung > 0 ? _ladder[_dwellRung] : 0);
+        double dwell = _state.Settings.MinDwell;
+        double weight = dwell > 0 ? _secondsPerJob / (_secondsPerJob + dwell) : 1;
+        _smoothCost = (weight * cost) + ((1 - weight) * _smoothCost);
+
+        bool wantsTop = _wantsTop || (_state.FloodedClasses & _ledger.TargetClasses) != 0;
+        int rung = wantsTop ? _ladder.TopRung : Math.Max(_lowestRung, _ladder.RungFor(_unitWatts * _smoothCost));
+        if (double.IsFinite(_budgetWorth))
+        {
+            double usualCost = _costPerSecond * _secondsPerJob * _state.Workers;
+            double backlog = Math.Clamp(usualCost > 0 ? _smoothCost / usualCost : 1, 1 / LongestBacklog, LongestBacklog);
+            rung = Math.Min(rung, _ladder.RungFor(_unitWatts * _budgetWorth * backlog));
+        }
+
+        return _trials.Adjust(_ladder[rung], dwell > 0 && _lowestRung > 0 ? _ladder[_lowestRung] : 0);
     }
 
     public void JobFinished(ClassAccount account) => _trials.JobFinished(account.MeanSize);
 
-    public void Review(in ReviewPeriod period)
+    public void Price()
+    {
+        // Penalties fall with every gain in speed, so only a budget, or targets that stand for "enough", can stop them.
+        _wantsTop = _ledger.HasPenalties && (double.IsFinite(_state.BudgetWatts) || _ledger.TargetClasses == 0);
+        _costPerSecond = 0;
+        foreach (var account in _ledger.Accounts)
+        {
+            int index = account.Class.Index;
+            double price = _wantsTop ? Math.Max(0, _prices.Scores[index]) * _ledger.WorkShare(account) : PriceOfTarget(account);
+
+            // By Little's law, a job in line stands for a mean wait of the time between two of its class's arrivals.
+            _costPerJob[index] = price * _secondsPerJob / _ledger.JobShare(account);
+            _costPerSecond += price;
+        }
+    }
+
+    public void Review()
     {
         if (_trials.UpdateSpeeds())
         {
             _ladder.Build(_trials.Speeds);
         }
 
-        _prices.PriceJobs();
-        _load.Review(_state, _ledger, period);
-        if (_keepUp.Review(period, _ladder.TopRung))
+        double load = 0;
+        foreach (var account in _ledger.Accounts)
+        {
+            load += _ledger.RecentLoad(account) / _state.Workers;
+        }
+
+        // Best-effort work has no price to raise the level, and must be kept up with all the same.
+        _lowestRung = 0;
+        while (_lowestRung < _ladder.TopRung && load > FullLoad * _state.Levels[_ladder[_lowestRung]].Speed)
+        {
+            _lowestRung++;
+        }
+
+        if (load > FullLoad * _state.Levels[_ladder[_ladder.TopRung]].Speed)
         {
             _trials.DoubtAbove(_ladder[_ladder.TopRung]);
         }
 
-        _smoothing = _load.SecondsPerJob > 0 ? 1 / (1 + (_state.Settings.MinDwell / _load.SecondsPerJob)) : 1;
-        _dwellRung = LowestRungSafeForADwell();
-        _budgetWorth = Worth(_savings.Review(period, _load.SecondsPerJob));
-
-        // Penalties fall with every gain in speed, so only a budget, or targets that stand for "enough", can stop them.
-        bool spendsAll = _ledger.HasPenalties && (double.IsFinite(_state.BudgetWatts) || !double.IsFinite(_ledger.TightestTarget));
-        _targetWorth = spendsAll ? double.PositiveInfinity : Worth(_pressure.Review(_prices.WorstRelativeWait, period.Jobs));
+        _utilization = Math.Min(1, load / _state.Speed);
+        _secondsPerJob = Math.Max(_ledger.SecondsPerJob, _ledger.MeanSize / (_state.Levels[^1].Speed * _state.Workers));
+        _budgetWorth = _savings.Review(_ledger);
     }
 
-    /// <summary>The watts that it is worth paying to spare the average job a wait.</summary>
-    private double Worth(double pressure) => pressure switch
+    private double PriceOfTarget(ClassAccount account)
     {
-        <= TargetPressure.Least => 0,
-        >= TargetPressure.Most => double.PositiveInfinity,
-        _ => _unitWatts * Math.Exp(pressure),
-    };
-
-    /// <summary>A level is kept for a whole dwell, so it must not fall more than the tightest target behind in that time.</summary>
-    private int LowestRungSafeForADwell()
-    {
-        int rung = 0;
-        while (rung < _ladder.TopRung && ((_load.Speed / _state.Levels[_ladder[rung]].Speed) - 1) * _state.Settings.MinDwell > _ledger.TightestTarget)
+        if (!account.Class.HasTarget)
         {
-            rung++;
+            return 0;
         }
 
-        return rung;
+        // The bound keeps the power finite, and is far past the top level.
+        double strain = Math.Max(account.Strain, account.RecentStrain / MostOnCredit);
+        return WaitPrices.Power(Math.Clamp(strain, LeastStrain, 10), _prices.Sharpness) / account.Tolerance;
     }
 }

@@ -2,147 +2,157 @@ using Waitwise.Configuration;
 
 namespace Waitwise.Policies.Adaptive;
 
-/// <summary>What a second of waiting costs in each class, and the cμ order that follows.</summary>
-/// <remarks>
-/// With r = mean wait / target, a target prices a class's mean wait at r^k / target^1.5, and a penalty prices it at f′.
-/// The cμ index is the higher price over the class's share of the work. Scores are its k-th root, which sorts
-/// the same and is linear in r, so a frame needs no powers.
-/// </remarks>
+/// <summary>What waiting costs in each class, and the cμ order that follows.</summary>
+/// <remarks>A class scores bid^k / (target^1.8 · work share^0.65), where its bid is its strain, up to a ceiling.</remarks>
 internal sealed class WaitPrices(Ledger ledger)
 {
-    // Keeps logarithms finite, and lets size and target decide among classes that have not waited yet.
-    private const double Tiny = 1e-6;
+    /// <summary>Among classes that all miss, the bids are equal, and so the tighter is kept.</summary>
+    private const double HighestBid = 1.1;
 
-    /// <summary>The most by which an old job at the head of its queue raises the class's score. It settles close calls, and so trims the tails.</summary>
-    private const double AgeBonus = 0.03;
+    /// <summary>The bid of a class that is set aside. Only a class that uses less of its allowance than this yields to it.</summary>
+    private const double LowestBid = 0.03;
 
-    /// <summary>However much credit a class has, power and penalties may not take its latest waits above this multiple of its target.</summary>
-    private const double MostOnCredit = 1.1;
+    /// <summary>The exponent k when one burst made all the waiting. Steady traffic takes it to about 70.</summary>
+    private const double LeastSharpness = 3.5;
 
-    /// <summary>The share of its target from which a swamped class claims an equal part of the spare time.</summary>
-    private const double NearlyDue = 0.8;
+    /// <summary>Above 1, this gives the slack to the tighter class, which has less room for the waits that no order can avoid.</summary>
+    private const double TightnessExponent = 1.8;
 
-    private readonly Terms[] _terms = new Terms[Limits.Classes];
-    private TargetPressure _againstPenalties = new(0);
-    private double _sharpness;
+    /// <summary>Below 1, because on real traffic a class's share of the work so far is a poor guide to its share of the next burst.</summary>
+    private const double ShareExponent = 0.65;
 
-    /// <summary>The highest mean wait / target among the classes that are not swamped.</summary>
-    public double WorstRelativeWait { get; private set; }
+    /// <summary>The price of a job that has waited one target, whatever credit its class has. It outbids only much looser classes.</summary>
+    private const double PriceOfAge = 1e-4;
 
-    /// <summary>The price of one job's waiting, as a multiple of the average job's.</summary>
-    public double PerJob(int classIndex) => _terms[classIndex].PerJob;
+    /// <summary>The strain from which a target outbids every penalty.</summary>
+    private const double PenaltyBid = 0.98;
 
-    /// <summary>Priced classes score above 0. Then come the swamped, and then best effort, each with the least served first.</summary>
-    public double Score(ClassAccount account)
+    // Lets the weights decide among classes that have not waited yet.
+    private const double Tiny = 1e-200;
+
+    private readonly double[] _weights = new double[Limits.Classes];
+    private readonly double[] _penaltyScores = new double[Limits.Classes];
+    private readonly double[] _scores = new double[Limits.Classes];
+    private double _lowestPrice;
+
+    public int Sharpness { get; private set; }
+
+    /// <summary>Above 0 for a class with a target or a penalty. Best-effort classes come below, the least served first.</summary>
+    public ReadOnlySpan<double> Scores => _scores;
+
+    public static double Power(double value, int exponent)
     {
-        var jobClass = account.Class;
-        if (!IsPriced(account))
+        double result = 1;
+        for (; exponent > 0; exponent >>= 1)
         {
-            // A queue may stand and yet be within target. It then leaves the time that it does not need to the other swamped classes.
-            double lateness = jobClass.OldestAge / jobClass.TargetWait;
-            if (account.IsSwamped && lateness < NearlyDue)
+            result *= (exponent & 1) == 0 ? 1 : value;
+            value *= value;
+        }
+
+        return result;
+    }
+
+    public double ScoreOfFlood(int classIndex) => _scores[classIndex] < 0 ? _scores[classIndex] : _lowestPrice * _weights[classIndex];
+
+    public void Review()
+    {
+        Sharpness = (int)Math.Ceiling(LeastSharpness * Math.Sqrt(ledger.Evidence));
+        _lowestPrice = Power(LowestBid, Sharpness);
+        double leastWeight = double.PositiveInfinity;
+        foreach (int index in new ClassSet(ledger.TargetClasses))
+        {
+            var account = ledger.Accounts[index];
+            double tightness = ledger.TightestTarget / account.Tolerance;
+            _weights[index] = Math.Pow(tightness, TightnessExponent) / Math.Pow(ledger.WorkShare(account), ShareExponent);
+            leastWeight = Math.Min(leastWeight, _weights[index]);
+        }
+
+        ScorePenalties(ledger.TargetClasses == 0 ? 1 : leastWeight * Power(PenaltyBid, Sharpness));
+    }
+
+    public void Price()
+    {
+        double spare = 1e-290;
+        bool anySetAside = false;
+        foreach (var account in ledger.Accounts)
+        {
+            int index = account.Class.Index;
+            double score = _penaltyScores[index];
+            account.IsSetAside = false;
+            if (account.Class.HasTarget)
             {
-                return -3 + lateness;
+                account.Assess(ledger.Now);
+                double ceiling = Ceiling(account);
+                bool isHopeless = ceiling <= LowestBid;
+                account.IsSetAside = isHopeless || account.Class.HasStandingQueue;
+                anySetAside |= account.IsSetAside;
+                spare = isHopeless ? Math.Max(spare, _lowestPrice * _weights[index]) : spare;
+                score = double.MaxNative(score, _weights[index] * PriceOf(account, ceiling));
             }
 
-            double served = account.Work > 0 ? account.Work / (account.Work + (ledger.Jobs * ledger.MeanSize)) : 0;
-            return (account.IsSwamped ? -1 : -4) - served;
+            _scores[index] = score > 0 ? score : -Served(account);
         }
 
-        ref var terms = ref _terms[jobClass.Index];
-        double age = jobClass.OldestAge;
-        double urgency = 1 + (AgeBonus * age / (age + jobClass.TargetWait));
-        return double.MaxNative(terms.PenaltyScore, terms.TargetWeight * ((account.MeanWait / jobClass.TargetWait) + Tiny) * urgency);
+        if (anySetAside)
+        {
+            ShareSpareTime(spare);
+        }
     }
 
-    public void Review(double sharpness, in ReviewPeriod period)
+    // A class that would miss even with the workers to itself may bid the less, the further it would miss.
+    private static double Ceiling(ClassAccount account)
     {
-        WorstRelativeWait = 0;
-        foreach (var account in ledger.Accounts)
+        if (account.IsSurging)
         {
-            double wait = account.IsSwamped ? 0 : Math.Max(account.MeanWait, account.LatestMeanWait / MostOnCredit);
-            WorstRelativeWait = Math.Max(WorstRelativeWait, wait / account.Class.TargetWait);
+            return 0;
         }
 
-        double worth = ledger.HasPenalties ? Math.Exp(_againstPenalties.Review(WorstRelativeWait, period.Jobs)) : 1;
-
-        // Prices are per second. They are made pure numbers with the tightest target, or else with the mean size.
-        double unit = double.IsFinite(ledger.TightestTarget) ? ledger.TightestTarget : ledger.MeanSize;
-        if (ledger.HasPenalties)
-        {
-            MeasureSlopes(unit);
-        }
-
-        foreach (var account in ledger.Accounts)
-        {
-            var jobClass = account.Class;
-            ref var terms = ref _terms[jobClass.Index];
-            double workShare = (account.Jobs + 1) / (ledger.Jobs + 1) * ledger.RelativeSize(account);
-            double tightness = jobClass.HasTarget ? unit / jobClass.TargetWait : 0;
-            terms.TargetWeight = Math.Pow(worth * tightness * Math.Sqrt(tightness) / workShare, 1 / sharpness);
-            terms.PenaltyScore = jobClass.Penalty is null ? 0 : Math.Pow(terms.Slope / workShare, 1 / sharpness);
-        }
-
-        _sharpness = sharpness;
+        double alone = account.StrainAlone;
+        return alone > 1 ? HighestBid / (alone * Math.Sqrt(alone)) : HighestBid;
     }
 
-    /// <summary>Works out <see cref="PerJob"/>, which only the choice of level needs.</summary>
-    public void PriceJobs()
+    private double PriceOf(ClassAccount account, double ceiling)
     {
-        double highest = 0;
+        double lateness = account.Lateness;
+        double earned = Power(double.MinNative(account.Strain, ceiling), Sharpness);
+        double price = double.MinNative(double.MaxNative(earned, PriceOfAge * lateness * lateness), Power(ceiling, Sharpness)) + Tiny;
+
+        // Under a percentile, a job that has time left can use it, and one that is late is worth no more for being later.
+        return account.IsPercentile ? price * Power(0.3 + double.MinNative(lateness, 1), 3) : price;
+    }
+
+    // Equally, except that a standing queue that is within its target takes only what keeps it there.
+    private void ShareSpareTime(double spare)
+    {
         foreach (var account in ledger.Accounts)
         {
-            highest = Math.Max(highest, _terms[account.Class.Index].PerJob = Math.Max(0, Score(account)));
-        }
-
-        double total = 0;
-        double jobs = 0;
-        foreach (var account in ledger.Accounts)
-        {
-            ref double price = ref _terms[account.Class.Index].PerJob;
-            price = price > 0 ? Math.Pow(price / highest, _sharpness) * ledger.RelativeSize(account) : 0;
-            total += price * (account.Jobs + 1);
-            jobs += account.Jobs + 1;
-        }
-
-        foreach (ref var terms in _terms.AsSpan(0, ledger.Accounts.Length))
-        {
-            terms.PerJob = total > 0 ? terms.PerJob * jobs / total : 0;
+            if (account.IsSetAside)
+            {
+                double lateness = account.Lateness * HighestBid * HighestBid;
+                _scores[account.Class.Index] = spare * (lateness < 1 ? (1 + lateness) / 2 : 2 - Served(account));
+            }
         }
     }
 
-    private static bool IsPriced(ClassAccount account) => !account.IsSwamped && (account.Class.HasTarget || account.Class.Penalty is not null);
+    // From 0 to 1, and rising with the time that the class has had.
+    private double Served(ClassAccount account) => account.Work > 0 ? account.Work / (account.Work + (ledger.Jobs * ledger.MeanSize)) : 0;
 
-    /// <summary>Sets each slope to f′ / Σ W·f′, so that the unit of the penalties drops out.</summary>
-    private void MeasureSlopes(double unit)
+    // The exact cμ index f′ / share, scaled so that the unit of the penalties drops out.
+    private void ScorePenalties(double highestScore)
     {
         double steepest = 0;
         foreach (var account in ledger.Accounts)
         {
-            double slope = account.IsSwamped ? 0 : account.Class.Penalty?.Slope(account.MeanWait) ?? 0;
-            steepest = Math.Max(steepest, _terms[account.Class.Index].Slope = Math.Min(slope, double.MaxValue));
+            double slope = account.Class.Penalty?.Slope(account.MeanWait) ?? 0;
+            double index = Math.Min(slope / ledger.WorkShare(account), double.MaxValue);
+            _penaltyScores[account.Class.Index] = index;
+            steepest = Math.Max(steepest, index);
         }
 
-        // Dividing by the steepest first keeps a barrier's slope from overflowing the sum.
-        double total = Tiny * unit;
         foreach (var account in ledger.Accounts)
         {
-            ref double slope = ref _terms[account.Class.Index].Slope;
-            slope = steepest > 0 ? slope / steepest : 0;
-            total += slope * account.MeanWait;
+            ref double score = ref _penaltyScores[account.Class.Index];
+            score = account.Class.Penalty is null ? 0 : highestScore * ((score > 0 ? score / steepest : 0) + Tiny);
         }
-
-        foreach (ref var terms in _terms.AsSpan(0, ledger.Accounts.Length))
-        {
-            terms.Slope *= unit > 0 ? unit / total : 1;
-        }
-    }
-
-    private struct Terms
-    {
-        public double TargetWeight;
-        public double Slope;
-        public double PenaltyScore;
-        public double PerJob;
     }
 }
