@@ -7,6 +7,7 @@ internal struct StandingQueue
     private const int LeastJobs = 128;
 
     /// <summary>Arrivals that ignore the queue move it by about √(2 · <see cref="LeastJobs"/>), twice this, even when they just match the service.</summary>
+    /// <remarks>A queue that stands already is allowed four times as much, so that the verdict does not flicker.</remarks>
     private const int MostDrift = 8;
 
     private long _length;
@@ -18,7 +19,7 @@ internal struct StandingQueue
     /// <param name="started">Whether it started. A starved queue also holds still while its jobs expire, so only starts count.</param>
     public void JobLeft(long waiting, bool started)
     {
-        if (waiting == 0 || (started && Math.Abs(waiting - _length) > MostDrift))
+        if (waiting == 0 || (started && Math.Abs(waiting - _length) > (Stands ? 4 * MostDrift : MostDrift)))
         {
             (_length, _started) = (waiting, 0);
         }

@@ -4,7 +4,7 @@ namespace Waitwise.Policies.Adaptive;
 internal sealed class ClassAccount(ClassState jobClass)
 {
     /// <summary>Jobs that waited for nothing, counted in with <see cref="StrainAlone"/>, so that a class's first burst does not pass for a flood.</summary>
-    private const double BenefitOfDoubt = 2000;
+    private const double BenefitOfDoubt = 1500;
 
     private Tally _period;
     private Tally _past;
@@ -15,6 +15,8 @@ internal sealed class ClassAccount(ClassState jobClass)
     private double _lastArrival;
     private double _waitAlone;
     private double _squaredSizes;
+    private double _recentWork;
+    private double _recentFinished;
     private long _waitingAtReview;
     private long _lateAtReview;
     private long _judgedAtReview;
@@ -33,6 +35,9 @@ internal sealed class ClassAccount(ClassState jobClass)
 
     /// <summary>The size to expect of its next job, as of the last review.</summary>
     public double MeanSize { get; private set; }
+
+    /// <summary><see cref="MeanSize"/> over the short memory.</summary>
+    public double RecentSize => (_recentWork + MeanSize) / (_recentFinished + 1);
 
     /// <summary>E[S²] / E[S]: the size of the job that an arrival is likely to find running.</summary>
     public double BlockingSize => Work > 0 ? _squaredSizes / Work : MeanSize;
@@ -128,12 +133,16 @@ internal sealed class ClassAccount(ClassState jobClass)
     {
         Work += size;
         Finished++;
+        _recentWork += size;
+        _recentFinished++;
         _squaredSizes += size * size;
         _workAlone += size * _pace;
     }
 
     /// <summary>Brings <see cref="Strain"/> and <see cref="StrainAlone"/> up to date.</summary>
-    public void Assess(double now)
+    /// <param name="now">The time.</param>
+    /// <param name="youth">How many times more jobs a usual history has than this one, and at least 1.</param>
+    public void Assess(double now, double youth)
     {
         Strain = StrainOver(_past);
         StrainAlone = 0;
@@ -144,7 +153,7 @@ internal sealed class ClassAccount(ClassState jobClass)
             double ahead = Math.Clamp(_workAlone - (now - jobs.OldestAge - _lastArrival), 0, jobs.OldestAge);
             double later = jobs.OldestAge - (jobs.AccruedWait / Math.Max(1, jobs.Queued));
             double total = _waitAlone + (jobs.Waiting * Math.Max(0, ahead + ComingWait - later));
-            StrainAlone = total / ((_past.Started + _period.Started + jobs.Waiting + BenefitOfDoubt) * Tolerance);
+            StrainAlone = total / ((((_past.Started + _period.Started + jobs.Waiting) * youth) + BenefitOfDoubt) * Tolerance);
             _isExcused |= StrainAlone > 1;
         }
 
@@ -167,6 +176,8 @@ internal sealed class ClassAccount(ClassState jobClass)
         MeanSize = Finished > 0 ? Math.Max(Work / Finished, 1e-6 * usualSize) : usualSize;
         Work = Faded(Work, fade);
         Finished = Faded(Finished, fade);
+        _recentWork = Faded(_recentWork, shortFade);
+        _recentFinished = Faded(_recentFinished, shortFade);
         _squaredSizes = Faded(_squaredSizes, fade);
         Spared = Faded(Spared, fade);
         _waitAlone = Faded(_waitAlone, fade);

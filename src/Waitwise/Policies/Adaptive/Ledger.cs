@@ -71,8 +71,8 @@ internal sealed class Ledger
     /// <summary>A class's share of the work, and never 0.</summary>
     public double WorkShare(ClassAccount account) => JobShare(account) * (MeanSize > 0 ? account.MeanSize / MeanSize : 1);
 
-    /// <summary>The work, at speed 1, that a class has lately brought each second.</summary>
-    public double RecentLoad(ClassAccount account) => RecentTime > 0 ? account.RecentArrivals * account.MeanSize / RecentTime : 0;
+    /// <summary>The jobs that a class has lately brought each second.</summary>
+    public double RecentRate(ClassAccount account) => RecentTime > 0 ? account.RecentArrivals / RecentTime : 0;
 
     /// <summary>Opens accounts for new classes, and takes on changed settings.</summary>
     public void Configure()

@@ -103,7 +103,7 @@ internal sealed class LevelChooser
         double load = 0;
         foreach (var account in _ledger.Accounts)
         {
-            load += _ledger.RecentLoad(account) / _state.Workers;
+            load += _ledger.RecentRate(account) * account.RecentSize / _state.Workers;
         }
 
         // Best-effort work has no price to raise the level, and must be kept up with all the same.

@@ -2,7 +2,7 @@ using Waitwise.Configuration;
 
 namespace Waitwise.Policies.Adaptive;
 
-/// <summary>Finds the class that has turned steady traffic, in which all targets were met, into a lasting overload.</summary>
+/// <summary>Finds the class that has turned steady traffic into a lasting overload.</summary>
 /// <remarks>
 /// Such a class may be able to meet its own target, by starving the rest for as long as the overload lasts. Where bursts are
 /// usual the next one may well end soon, and the guard stays out of it.
@@ -74,7 +74,6 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
         foreach (var account in ledger.Accounts)
         {
             account.IsSurging = false;
-            _wasCalm &= account.Strain <= 1;
             _spells[account.Class.Index] = new Spell { UsualLoad = account.Work / ledger.Time };
         }
     }

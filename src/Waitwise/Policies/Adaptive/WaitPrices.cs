@@ -73,6 +73,7 @@ internal sealed class WaitPrices(Ledger ledger)
     public void Price()
     {
         double spare = 1e-290;
+        double youth = Math.Max(1, Ledger.Memory / 5 / (ledger.Jobs + 1));
         bool anySetAside = false;
         foreach (var account in ledger.Accounts)
         {
@@ -81,7 +82,7 @@ internal sealed class WaitPrices(Ledger ledger)
             account.IsSetAside = false;
             if (account.Class.HasTarget)
             {
-                account.Assess(ledger.Now);
+                account.Assess(ledger.Now, youth);
                 double ceiling = Ceiling(account);
                 bool isHopeless = ceiling <= LowestBid;
                 account.IsSetAside = isHopeless || account.Class.HasStandingQueue;
@@ -118,7 +119,7 @@ internal sealed class WaitPrices(Ledger ledger)
         double price = double.MinNative(double.MaxNative(earned, PriceOfAge * lateness * lateness), Power(ceiling, Sharpness)) + Tiny;
 
         // Under a percentile, a job that has time left can use it, and one that is late is worth no more for being later.
-        return account.IsPercentile ? price * Power(0.3 + double.MinNative(lateness, 1), 3) : price;
+        return account.IsPercentile ? price * Power(0.5 + double.MinNative(lateness, 1), 2) : price;
     }
 
     // Equally, except that a standing queue that is within its target takes only what keeps it there.
