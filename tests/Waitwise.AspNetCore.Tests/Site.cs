@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net.Sockets;
 using System.Text;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Testing;
 using Microsoft.Extensions.Time.Testing;
@@ -19,12 +20,22 @@ internal sealed class Site : IAsyncDisposable
 
     public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Patience.Limit };
 
+    /// <summary>A client of the same site that speaks HTTP/2, over one connection.</summary>
+    public HttpClient Http2 { get; } = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        Timeout = Patience.Limit,
+        DefaultRequestVersion = HttpVersion.Version20,
+        DefaultVersionPolicy = HttpVersionPolicy.RequestVersionExact,
+    };
+
     public IJobDispatcher Jobs => App.Services.GetRequiredService<IJobDispatcher>();
 
     /// <summary>The names that <c>/fast/{name}</c> and <c>/slow/{name}</c> were called with, in the order they ran.</summary>
     public ConcurrentQueue<string> Ran { get; } = new();
 
-    public IEnumerable<FakeLogRecord> Errors => App.Services.GetFakeLogCollector().GetSnapshot().Where(record => record.Level >= LogLevel.Error);
+    public IEnumerable<FakeLogRecord> Log => App.Services.GetFakeLogCollector().GetSnapshot();
+
+    public IEnumerable<FakeLogRecord> Errors => Log.Where(record => record.Level >= LogLevel.Error);
 
     public ClassSnapshot this[string className] => Jobs.GetSnapshot()[className];
 
@@ -34,7 +45,11 @@ internal sealed class Site : IAsyncDisposable
     {
         var clock = new FakeTimeProvider();
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { EnvironmentName = environment });
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0));
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
+        {
+            kestrel.Listen(IPAddress.Loopback, 0);
+            kestrel.Listen(IPAddress.Loopback, 0, listener => listener.Protocols = HttpProtocols.Http2);
+        });
         builder.Logging.AddFakeLogging();
         builder.Services.AddRouting().AddSingleton<TimeProvider>(clock).AddWaitwise(waitwise =>
         {
@@ -51,6 +66,7 @@ internal sealed class Site : IAsyncDisposable
         site.App.MapGet("/slow/{name}", (string name) => site.Ran.Enqueue(name)).WithJobClass("slow");
         await site.App.StartAsync();
         site.Client.BaseAddress = new Uri(site.App.Urls.First());
+        site.Http2.BaseAddress = new Uri(site.App.Urls.Last());
         return site;
     }
 
@@ -92,6 +108,7 @@ internal sealed class Site : IAsyncDisposable
     public ValueTask DisposeAsync()
     {
         Client.Dispose();
+        Http2.Dispose();
         return App.DisposeAsync();
     }
 }

@@ -1,8 +1,7 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Logging;
-using Waitwise.AspNetCore;
 using Waitwise.AspNetCore.Requests;
 
 namespace Waitwise;
@@ -13,22 +12,34 @@ public static class WaitwiseRequestExtensions
     /// <summary>Makes requests to marked endpoints wait their turn. Put it after routing and authorization.</summary>
     /// <param name="app">The request pipeline.</param>
     /// <returns>The same pipeline.</returns>
-    public static IApplicationBuilder UseWaitwise(this IApplicationBuilder app) => app.UseWaitwise(static _ => null);
+    public static IApplicationBuilder UseWaitwise(this IApplicationBuilder app) => app.UseWaitwise(new RequestSchedulingOptions());
 
     /// <summary>Makes requests to marked endpoints, and any others that a classifier picks, wait their turn.</summary>
     /// <param name="app">The request pipeline.</param>
-    /// <param name="classify">Asked about each request whose endpoint has no mark. It returns the name of a class, or null to let the request through.</param>
+    /// <param name="classify">As <see cref="RequestSchedulingOptions.Classifier"/>: it returns the class of a request with no mark, or null.</param>
     /// <returns>The same pipeline.</returns>
     public static IApplicationBuilder UseWaitwise(this IApplicationBuilder app, Func<HttpContext, string?> classify)
     {
-        ArgumentNullException.ThrowIfNull(app);
         ArgumentNullException.ThrowIfNull(classify);
+        return app.UseWaitwise(new RequestSchedulingOptions { Classifier = classify });
+    }
+
+    /// <summary>Makes requests wait their turn, with a classifier, keys, a named dispatcher or other limits on slow clients.</summary>
+    /// <param name="app">The request pipeline.</param>
+    /// <param name="options">How requests become jobs.</param>
+    /// <returns>The same pipeline.</returns>
+    public static IApplicationBuilder UseWaitwise(this IApplicationBuilder app, RequestSchedulingOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(app);
+        ArgumentNullException.ThrowIfNull(options);
         var services = app.ApplicationServices;
-        var dispatcher = services.GetDispatcher(nameof(UseWaitwise));
-        var logger = services.GetRequiredService<ILoggerFactory>().CreateLogger("Waitwise.AspNetCore");
-        var refusals = new Refusals(dispatcher, services.GetRequiredService<TimeProvider>(), logger);
-        MarkCheck.RunWhenStarted(services, dispatcher, logger);
-        return app.Use(next => new SchedulingMiddleware(next, dispatcher, classify, refusals).InvokeAsync);
+        var check = services.GetService<MarkCheck>();
+        if (check is null && services.GetKeyedService<IJobDispatcher>(options.Dispatcher) is null)
+        {
+            throw new InvalidOperationException("UseWaitwise needs a dispatcher. Call builder.Services.AddWaitwise first.");
+        }
+
+        return app.Use(new SchedulingMiddleware(services, options, check ?? new MarkCheck(services)).InvokeAsync);
     }
 
     /// <summary>Makes the requests of an endpoint or a group wait their turn as jobs of a class.</summary>
@@ -37,11 +48,23 @@ public static class WaitwiseRequestExtensions
     /// <param name="className">The name of a class of the dispatcher.</param>
     /// <param name="bufferResponse">As <see cref="JobClassAttribute.BufferResponse"/>.</param>
     /// <returns>The same builder.</returns>
+    [SuppressMessage("ApiDesign", "RS0027", Justification = "The other overload requires a delegate, so no call can fit both.")]
     public static TBuilder WithJobClass<TBuilder>(this TBuilder builder, string className, bool bufferResponse = false)
+        where TBuilder : IEndpointConventionBuilder => builder.WithJobClass(className, mark => mark.BufferResponse = bufferResponse);
+
+    /// <summary>Makes the requests of an endpoint or a group wait their turn as jobs of a class, with any of the attribute's settings.</summary>
+    /// <typeparam name="TBuilder">The kind of endpoint.</typeparam>
+    /// <param name="builder">The endpoint or group.</param>
+    /// <param name="className">The name of a class of the dispatcher.</param>
+    /// <param name="configure">Sets the properties of the mark.</param>
+    /// <returns>The same builder.</returns>
+    public static TBuilder WithJobClass<TBuilder>(this TBuilder builder, string className, Action<JobClassAttribute> configure)
         where TBuilder : IEndpointConventionBuilder
     {
         ArgumentNullException.ThrowIfNull(builder);
-        var mark = new JobClassAttribute(className) { BufferResponse = bufferResponse };
+        ArgumentNullException.ThrowIfNull(configure);
+        var mark = new JobClassAttribute(className);
+        configure(mark);
         builder.Add(endpoint =>
         {
             endpoint.Metadata.Add(mark);
@@ -49,7 +72,7 @@ public static class WaitwiseRequestExtensions
             {
                 endpoint.RequestDelegate = context =>
                 {
-                    SchedulingMiddleware.EnsureItRan(context);
+                    MarkCheck.EnsureScheduled(context);
                     return run(context);
                 };
             }
@@ -73,6 +96,7 @@ public static class WaitwiseRequestExtensions
     public static Task ReleaseWorkerAsync(this HttpContext context)
     {
         ArgumentNullException.ThrowIfNull(context);
-        return context.Features.Get<WorkerLease>()?.ReleaseAsync() ?? Task.CompletedTask;
+        context.Features.Get<RequestJob>()?.Release();
+        return Task.CompletedTask;
     }
 }

@@ -29,13 +29,5 @@ internal sealed class LiveDispatcher : Submitter, IDisposable
 
     public Lifecycle Lifecycle { get; }
 
-    /// <summary>Like <c>RunAsync</c>, but a job that finds no room is rejected, and gives null, instead of waiting for some.</summary>
-    public Task? TryRunAsync(Lane lane, Func<CancellationToken, Task> work, CancellationToken cancellationToken)
-    {
-        using var terms = Terms.WithPatience(Patience.Turn);
-        var job = RunAsync(lane.Name, work, cancellationToken);
-        return job.Exception?.InnerException is Terms.RefusedException ? null : job;
-    }
-
     public void Dispose() => Lifecycle.Dispose();
 }

@@ -61,6 +61,52 @@ public sealed class QueueingTests
         Assert.Empty(site.Ran);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_request_timeout_that_fires_in_the_queue_answers_as_its_policy_says(bool isHttp2)
+    {
+        await using var site = await Site.StartAsync(
+            app => app.UseRequestTimeouts().UseWaitwise(),
+            build: builder => builder.Services.AddRequestTimeouts(options => options.DefaultPolicy = new() { Timeout = TimeSpan.FromMilliseconds(50) }));
+        await site.HoldWorkerAsync();
+
+        var response = await (isHttp2 ? site.Http2 : site.Client).GetAsync("/fast/a");
+
+        Assert.Equal((HttpStatusCode.GatewayTimeout, 0), (response.StatusCode, site["fast"].Waiting));
+        Assert.Empty(site.Ran);
+        Assert.Empty(site.Errors);
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_full_class_answers_503_before_it_asks_for_the_body(bool isHttp2)
+    {
+        await using var site = await Site.StartAsync(
+            app => ((WebApplication)app.UseWaitwise()).MapPost("/test", () => "").WithJobClass("FAST"),
+            options => options.Classes["fast"].Capacity = 1);
+        await site.HoldWorkerAsync();
+        await site.QueueAsync("fast", "a");
+        site.Clock.Advance(TimeSpan.FromSeconds(7));
+        var server = isHttp2 ? site.Http2 : site.Client;
+        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false, Expect100ContinueTimeout = Patience.Limit });
+        bool isSent = false;
+        using var request = Parity.Exchange.Request(server, HttpMethod.Post, $"{server.BaseAddress}test", new WrittenContent(
+            stream =>
+            {
+                isSent = true;
+                return stream.WriteAsync(new byte[20 << 20]).AsTask();
+            },
+            declaredLength: 20 << 20));
+        request.Headers.ExpectContinue = true;
+
+        var response = await client.SendAsync(request);
+
+        Assert.Equal((HttpStatusCode.ServiceUnavailable, TimeSpan.FromSeconds(7)), (response.StatusCode, response.Headers.RetryAfter.Delta));
+        Assert.Equal((false, 1), (isSent, site["fast"].Rejected));
+    }
+
     [Fact]
     public async Task A_client_that_disconnects_leaves_the_queue_and_its_endpoint_never_runs()
     {

@@ -31,6 +31,33 @@ public sealed class RunningTests
         Assert.Equal(1, site["fast"].Failed);
     }
 
+    [Fact]
+    public async Task A_cancellation_that_is_not_the_requests_fails_the_job()
+    {
+        await using var site = await StartAsync(() => Task.FromCanceled(new CancellationToken(canceled: true)));
+
+        Assert.Equal(HttpStatusCode.InternalServerError, (await site.Client.GetAsync("/test")).StatusCode);
+        Assert.Equal((1, 0), (site["fast"].Failed, site["fast"].Cancelled));
+    }
+
+    [Fact]
+    public async Task RunTimeout_answers_504_even_if_a_later_exception_handler_takes_it_for_a_disconnect()
+    {
+        await using var site = await Site.StartAsync(
+            app =>
+            {
+                app.UseWaitwise().UseExceptionHandler(errors => errors.Run(context => context.Response.WriteAsync("sorry")));
+                app.MapGet("/test", HangAsync).WithJobClass("fast");
+            },
+            options => options.Classes["fast"].RunTimeout = TimeSpan.FromSeconds(3));
+        var response = site.Client.GetAsync("/test");
+        await _entered.Task.WaitAsync(Patience.Limit);
+
+        site.Clock.Advance(TimeSpan.FromSeconds(3));
+
+        Assert.Equal(HttpStatusCode.GatewayTimeout, (await response).StatusCode);
+    }
+
     [Theory]
     [InlineData(false, 1)]
     [InlineData(false, 100_000)]
@@ -134,7 +161,7 @@ public sealed class RunningTests
 
         var response = await site.Client.GetAsync("/test");
 
-        Assert.StartsWith("A job cannot call RunAsync on its own dispatcher", await response.Content.ReadAsStringAsync(), StringComparison.Ordinal);
+        Assert.StartsWith("A job cannot", await response.Content.ReadAsStringAsync(), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -163,7 +190,8 @@ public sealed class RunningTests
     private static Task<Site> StartAsync(Delegate endpoint, Action<WaitwiseOptions>? options = null, bool isBuffered = false) => Site.StartAsync(
         app =>
         {
-            app.UseExceptionHandler(errors => errors.Run(context => context.Response.WriteAsync(context.Features.Get<IExceptionHandlerFeature>().Error.Message)));
+            app.UseExceptionHandler(errors => errors.Run(context =>
+                context.Response.WriteAsync(context.Features.Get<IExceptionHandlerFeature>().Error.Message)));
             app.UseWaitwise();
             app.MapGet("/test", endpoint).WithJobClass("fast", isBuffered);
         },

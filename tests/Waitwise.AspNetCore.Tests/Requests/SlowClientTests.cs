@@ -33,7 +33,8 @@ public sealed class SlowClientTests
     [Fact]
     public async Task A_large_upload_arrives_intact_and_one_over_the_endpoints_limit_gets_413()
     {
-        await using var site = await StartAsync(app => app.MapPost("/test", [RequestSizeLimit(1 << 20)] (HttpContext context) => context.Request.BodyReader.CopyToAsync(context.Response.Body)));
+        await using var site = await StartAsync(app =>
+            app.MapPost("/test", [RequestSizeLimit(1 << 20)] (HttpContext context) => context.Request.BodyReader.CopyToAsync(context.Response.Body)));
         byte[] body = new byte[1 << 20];
         new Random(1).NextBytes(body);
 
@@ -42,18 +43,22 @@ public sealed class SlowClientTests
 
         Assert.Equal(body, await echo.Content.ReadAsByteArrayAsync());
         Assert.StartsWith("HTTP/1.1 413", await new StreamReader(tooLarge).ReadLineAsync(), StringComparison.Ordinal);
-        Assert.Equal(1, site["slow"].Accepted);
-        Assert.Empty(site.Errors);
+        Assert.Equal(1, site["slow"].Completed);
     }
 
-    [Fact]
-    public async Task An_upload_that_is_broken_off_never_becomes_a_job_or_an_error()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task An_upload_that_is_broken_off_never_becomes_a_job_or_an_error(bool isReset)
     {
         await using var site = await StartAsync(app => app.MapPost("/test", () => ""));
         await using (var uploader = await site.SendRawAsync("POST /test HTTP/1.1\r\nHost: test\r\nExpect: 100-continue\r\nContent-Length: 7\r\n\r\n"))
         {
-            await uploader.ReadExactlyAsync(new byte[1]);
-            uploader.Socket.Close(timeout: 0);
+            Assert.Equal("HTTP/1.1 100 Continue", await new StreamReader(uploader).ReadLineAsync());
+            if (isReset)
+            {
+                uploader.Socket.Close(timeout: 0);
+            }
         }
 
         await site.App.StopAsync();

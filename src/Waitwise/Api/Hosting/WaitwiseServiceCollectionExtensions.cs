@@ -46,7 +46,8 @@ public static class WaitwiseServiceCollectionExtensions
 
         // Waitwise.AspNetCore, where the app has it, must report marked endpoints even if the app forgot UseWaitwise, its only call
         // into that package. The names are constants, which the trimmer and Native AOT can follow.
-        Type.GetType("Waitwise.AspNetCore.Requests.MarkCheck, Waitwise.AspNetCore")?.GetMethod("Register")?.Invoke(null, [services]);
+        Func<IServiceProvider, string?, IJobDispatcher> find = static (provider, wanted) => provider.PartsOf(wanted).GetUndecoratedDispatcher();
+        Type.GetType("Waitwise.AspNetCore.Requests.Registration, Waitwise.AspNetCore")?.GetMethod("Add")?.Invoke(null, [services, find]);
         return builder;
     }
 

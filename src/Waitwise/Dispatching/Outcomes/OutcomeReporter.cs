@@ -28,7 +28,7 @@ internal sealed class OutcomeReporter(WaitwiseOptions options, JobTelemetry tele
     {
         Observe(report);
         var ticket = report.Job.Ticket;
-        if (exception is not null && (ticket is null ? report.Job : ticket.Unawaited) is { } job)
+        if (exception is not null && (ticket is null ? report.Job : ticket.Unawaited) is { } job && job.Body != LeaseTicket.Unqueued)
         {
             ReportUnawaited(job, report.ClassName, report.Key, report.Outcome, exception);
         }

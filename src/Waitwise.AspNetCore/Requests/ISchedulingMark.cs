@@ -1,7 +1,0 @@
-using Microsoft.AspNetCore.Mvc.Filters;
-
-namespace Waitwise.AspNetCore.Requests;
-
-/// <summary>Unites the marks for and against scheduling, so that one look-up finds whichever is nearest the endpoint.</summary>
-/// <remarks>MVC lists an action's filters again after its attributes, so if one mark is a filter both must be, or that one would always win.</remarks>
-internal interface ISchedulingMark : IFilterMetadata;
