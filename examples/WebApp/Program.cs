@@ -1,5 +1,6 @@
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
 using Waitwise;
 using WebApp;
 
@@ -15,6 +16,7 @@ builder.Services.AddWaitwise(builder.Configuration.GetSection("Waitwise"));
 builder.Services.AddHealthChecks().AddWaitwiseCheck();
 
 var telemetry = builder.Services.AddOpenTelemetry()
+    .ConfigureResource(resource => resource.AddService(builder.Environment.ApplicationName).AddEnvironmentVariableDetector())
     .WithMetrics(metrics => metrics.AddWaitwiseInstrumentation().AddPrometheusExporter());
 
 if (builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"] is not null)
