@@ -4,7 +4,7 @@ using Waitwise;
 
 namespace FolderJobs;
 
-/// <summary>Reads the folder, sizes the jobs, and runs the same arrivals under Waitwise and under FIFO.</summary>
+/// <summary>Reads the folder, sizes the jobs, and runs the same arrivals under Waitwise, strict priority and FIFO.</summary>
 internal sealed class FolderCommand(Screen screen, TextWriter error)
 {
     private const int BadInput = 2;
@@ -16,13 +16,26 @@ internal sealed class FolderCommand(Screen screen, TextWriter error)
         Arity = ArgumentArity.ZeroOrOne,
     };
 
-    private readonly Option<string> _record = new("--record") { HelpName = "FILE.csv", Description = "Record the Waitwise run as a trace for the waitwise tool." };
-    private readonly Option<double> _seconds = new("--seconds") { Description = "How long jobs arrive in each of the two runs.", DefaultValueFactory = _ => 13 };
+    private readonly Option<string> _record = new("--record")
+    {
+        HelpName = "FILE.csv",
+        Description = "Record the Waitwise run as a trace for the waitwise tool.",
+    };
+
+    private readonly Option<double> _seconds = new("--seconds")
+    {
+        Description = "How long jobs arrive in each of the three runs.",
+        DefaultValueFactory = _ => Plan.UsualLength.TotalSeconds,
+    };
+
     private readonly Option<int> _seed = new("--seed") { Description = "Chooses the arrivals.", DefaultValueFactory = _ => 1 };
 
     public async Task<int> RunAsync(string[] args, CancellationToken cancellationToken)
     {
-        var command = new RootCommand("Hashes, indexes and compresses a folder's files on one worker, under Waitwise and then under FIFO.") { _folder, _record, _seconds, _seed };
+        var command = new RootCommand("Hashes, indexes and compresses a folder's files on one worker, under Waitwise, strict priority and FIFO.")
+        {
+            _folder, _record, _seconds, _seed,
+        };
         command.SetAction(CompareAsync);
         _folder.Validators.Add(result =>
         {
@@ -83,14 +96,16 @@ internal sealed class FolderCommand(Screen screen, TextWriter error)
             RequireWritable(trace);
         }
 
-        var files = await Task.Run(() => FolderContents.Read(parsed.GetValue(_folder) ?? RuntimeEnvironment.GetRuntimeDirectory(), cancellationToken), cancellationToken);
+        string folder = parsed.GetValue(_folder) ?? RuntimeEnvironment.GetRuntimeDirectory();
+        var files = await Task.Run(() => FolderContents.Read(folder, cancellationToken), cancellationToken);
         screen.ShowFolder(files);
         var plan = await Task.Run(() => Plan.Make(files, TimeSpan.FromSeconds(seconds), parsed.GetValue(_seed), cancellationToken), cancellationToken);
         screen.ShowPlan(plan);
 
-        var waitwise = await TrialAsync("Run 1 of 2, Waitwise", PolicyKind.Adaptive, trace);
-        var fifo = await TrialAsync("Run 2 of 2, FIFO", PolicyKind.Fifo, null);
-        screen.ShowComparison(waitwise.Final, fifo.Final);
+        var waitwise = await TrialAsync("Run 1 of 3, Waitwise", PolicyKind.Adaptive, trace);
+        var priority = await TrialAsync("Run 2 of 3, strict priority", PolicyKind.StrictPriority, null);
+        var fifo = await TrialAsync("Run 3 of 3, FIFO", PolicyKind.Fifo, null);
+        screen.ShowComparison(plan, waitwise, priority, fifo);
         if (waitwise.Recorder is not { } recorder)
         {
             return 0;

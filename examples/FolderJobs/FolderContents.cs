@@ -2,7 +2,7 @@ using System.IO.Enumeration;
 
 namespace FolderJobs;
 
-/// <summary>The bytes of a folder's files, in blocks. They are read once, so that both runs get the same work and neither waits for a disk.</summary>
+/// <summary>The bytes of a folder's files, in blocks. They are read once, so that every run gets the same work and none waits for a disk.</summary>
 internal sealed class FolderContents
 {
     public const int BlockBytes = 16 * 1024;
@@ -33,14 +33,19 @@ internal sealed class FolderContents
     {
         if (!Directory.Exists(folder))
         {
-            throw new DirectoryNotFoundException($"'{folder}' {(File.Exists(folder) ? "is a file" : "does not exist")}. Name a folder, or none to use the .NET runtime's own.");
+            string problem = File.Exists(folder) ? "is a file" : "does not exist";
+            throw new DirectoryNotFoundException($"'{folder}' {problem}. Name a folder, or none to use the .NET runtime's own.");
         }
 
         var contents = new FolderContents(Path.GetFullPath(folder));
         contents.Walk(cancellationToken);
-        return contents.Files > 0
-            ? contents
-            : throw new IOException($"'{folder}' has no file with anything {(contents.Unreadable > 0 ? "that you may read" : "in it")}. Name another folder, or none to use the .NET runtime's own.");
+        if (contents.Files == 0)
+        {
+            string lacking = contents.Unreadable > 0 ? "that you may read" : "in it";
+            throw new IOException($"'{folder}' has no file with anything {lacking}. Name another folder, or none to use the .NET runtime's own.");
+        }
+
+        return contents;
     }
 
     private void Walk(CancellationToken cancellationToken)

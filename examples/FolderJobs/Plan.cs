@@ -4,17 +4,13 @@ using Waitwise.Simulation;
 
 namespace FolderJobs;
 
-/// <summary>A job, and when it arrives.</summary>
-internal sealed record PlannedJob(TimeSpan Arrival, WorkKind Kind, int FirstBlock, int Blocks);
+/// <summary>A job: when it arrives, its blocks, and how long they should take on this machine.</summary>
+internal sealed record PlannedJob(TimeSpan Arrival, WorkKind Kind, int FirstBlock, int Blocks, TimeSpan Size);
 
-/// <summary>One class as it was sized for this machine.</summary>
-internal sealed record PlannedClass(WorkKind Kind, double MeanBytes, TimeSpan Target);
-
-/// <summary>What both runs get: the same jobs at the same times, and the same targets.</summary>
-internal sealed record Plan(FolderContents Files, TimeSpan Length, IReadOnlyList<PlannedJob> Jobs, IReadOnlyList<PlannedClass> Classes)
+/// <summary>What every run gets: the same jobs at the same times.</summary>
+internal sealed record Plan(FolderContents Files, TimeSpan Length, IReadOnlyList<PlannedJob> Jobs)
 {
-    /// <summary>How many times its simulated wait a class may wait. It leaves room for a machine that has other things to do.</summary>
-    public const int Slack = 3;
+    public static readonly TimeSpan UsualLength = TimeSpan.FromSeconds(14);
 
     public static Plan Make(FolderContents files, TimeSpan length, int seed, CancellationToken cancellationToken)
     {
@@ -27,23 +23,43 @@ internal sealed record Plan(FolderContents Files, TimeSpan Length, IReadOnlyList
     {
         var random = new Random(seed);
         List<PlannedJob> jobs = [];
+        var half = length / 2;
         foreach (var kind in WorkKind.All)
         {
-            foreach (var arrival in Arrivals(kind, length, random))
-            {
-                double seconds = kind.MeanSize.TotalSeconds * (0.5 + random.NextDouble());
-                jobs.Add(new PlannedJob(arrival, kind, random.Next(files.Blocks.Count), Math.Max(1, (int)Math.Round(seconds / blockSeconds[kind]))));
-            }
+            AddJobs(kind, kind.Early, TimeSpan.Zero);
+            AddJobs(kind, kind.Late, half);
         }
 
-        var waits = SimulateByUrgency(jobs.Select(job => new TraceJob(job.Arrival.TotalSeconds, job.Kind.Name, job.Blocks * blockSeconds[job.Kind])));
-        double blockBytes = (double)files.Bytes / files.Blocks.Count;
-        return new Plan(
-            files,
-            length,
-            [.. jobs.OrderBy(job => job.Arrival)],
-            [.. WorkKind.All.Select(kind => new PlannedClass(kind, jobs.Where(job => job.Kind == kind).Average(job => job.Blocks) * blockBytes, RoundUp(Slack * waits[kind.Name].MeanWait)))]);
+        return new Plan(files, length, [.. jobs.OrderBy(job => job.Arrival)]);
+
+        void AddJobs(WorkKind kind, Traffic traffic, TimeSpan start)
+        {
+            foreach (var arrival in traffic.Arrivals(half, random))
+            {
+                double seconds = traffic.MeanSize.TotalSeconds * (0.5 + random.NextDouble());
+                int blocks = Math.Max(1, (int)Math.Round(seconds / blockSeconds[kind]));
+                jobs.Add(new PlannedJob(start + arrival, kind, random.Next(files.Blocks.Count), blocks, TimeSpan.FromSeconds(blocks * blockSeconds[kind])));
+            }
+        }
     }
+
+    /// <summary>Tries every fixed order of the classes in the simulator, since only one of them is run for real.</summary>
+    public (int Meeting, int Tried) SimulateFixedOrders()
+    {
+        var orders = Orders([.. WorkKind.All]).ToList();
+        return (orders.Count(order => WorkKind.All.All(SimulateInOrder(order).Meets)), orders.Count);
+    }
+
+    public Waits Simulate(WaitwiseOptions options)
+    {
+        var waits = new Waits();
+        var workload = Workload.FromJobs(Jobs.Select(job => new TraceJob(job.Arrival.TotalSeconds, job.Kind.Name, job.Size.TotalSeconds)));
+        Simulator.Run(options, workload, new SimulationOptions { OnJob = job => waits.Add(job.ClassName, TimeSpan.FromSeconds(job.Wait)) });
+        return waits;
+    }
+
+    private static IEnumerable<WorkKind[]> Orders(WorkKind[] kinds) =>
+        kinds.Length == 1 ? [kinds] : kinds.SelectMany(first => Orders([.. kinds.Except([first])]).Select(WorkKind[] (rest) => [first, .. rest]));
 
     private static double TimeOneBlock(WorkKind kind, FolderContents files, TimeSpan calibration, CancellationToken cancellationToken)
     {
@@ -64,35 +80,15 @@ internal sealed record Plan(FolderContents Files, TimeSpan Length, IReadOnlyList
         return Stopwatch.GetElapsedTime(start).TotalSeconds / blocks;
     }
 
-    // Single jobs fall anywhere in the run. A batch falls anywhere in its own share of it, so that a short run still has the planned load.
-    private static List<TimeSpan> Arrivals(WorkKind kind, TimeSpan length, Random random)
-    {
-        int batches = Math.Max(1, (int)Math.Round(kind.Rate * length.TotalSeconds / kind.BatchSize));
-        return
-        [
-            .. Enumerable.Range(0, batches)
-                .Select(batch => length * (kind.BatchSize == 1 ? random.NextDouble() : (batch + random.NextDouble()) / batches))
-                .SelectMany(arrival => Enumerable.Repeat(arrival, kind.BatchSize)),
-        ];
-    }
-
-    // Some order gives these waits, so any targets above them are feasible. What FIFO would do plays no part in them.
-    private static SimulationResult SimulateByUrgency(IEnumerable<TraceJob> jobs)
+    // Strict priority ranks classes by their targets, so these targets only spell out the order.
+    private Waits SimulateInOrder(WorkKind[] order)
     {
         var options = new WaitwiseOptions { Policy = PolicyKind.StrictPriority };
-        foreach (var (rank, kind) in WorkKind.All.Index())
+        foreach (var (rank, kind) in order.Index())
         {
-            options.AddClass(kind.Name, targetWait: TimeSpan.FromSeconds(rank + 1));
+            options.AddClass(kind.Name, targetWait: TimeSpan.FromSeconds(rank + 1)).Capacity = Jobs.Count;
         }
 
-        return Simulator.Run(options, Workload.FromTrace(JobTrace.Create(jobs)));
-    }
-
-    // To whole milliseconds and two significant digits.
-    private static TimeSpan RoundUp(TimeSpan wait)
-    {
-        double milliseconds = Math.Max(1, wait.TotalMilliseconds);
-        double step = Math.Max(1, Math.Pow(10, Math.Floor(Math.Log10(milliseconds)) - 1));
-        return TimeSpan.FromMilliseconds(Math.Ceiling(milliseconds / step) * step);
+        return Simulate(options);
     }
 }

@@ -24,19 +24,18 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
         {
             Line($"Files or folders skipped because they could not be read: {files.Unreadable:N0}");
         }
-
-        Line("Sizing three kinds of job to this machine:");
     }
 
     public void ShowPlan(Plan plan)
     {
-        foreach (var (kind, bytes, _) in plan.Classes)
+        Line($"Three classes of job share one worker, and {WorkKind.Percentile}% of each should start within its target:");
+        foreach (var kind in WorkKind.All)
         {
-            string batches = kind.BatchSize > 1 ? $", in batches of {kind.BatchSize}" : "";
-            Line($"  {kind.Name,-8} {kind.Verb} {Size(bytes)} in about {Time(kind.MeanSize)}; {kind.Rate} a second{batches}");
+            string traffic = kind.Early == kind.Late ? $"{kind.Early.Name} throughout" : $"{kind.Early.Name}, then {kind.Late.Name}";
+            Line($"  {kind.Name,-8} {Time(kind.Target),5}  {kind.Verb} files; {traffic}");
         }
 
-        Line($"Each target is {Plan.Slack} times the mean wait simulated for serving them in that order.");
+        Line($"A trickle is {Describe(Traffic.Trickle)}. A rush is {Describe(Traffic.Rushes)}, for a second or so.");
         Line("");
     }
 
@@ -44,27 +43,31 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
     {
         if (isLive)
         {
-            return await console.Live(Text.Empty).AutoClear(true).StartAsync(live => run(now => live.UpdateTarget(LiveTable(title, length, now))));
+            var display = console.Live(Text.Empty).AutoClear(true);
+            return await display.StartAsync(live => run(now => live.UpdateTarget(LiveTable(title, length, now))));
         }
 
-        Line($"{title}: mean wait so far / target");
+        Line($"{title}: p{WorkKind.Percentile} wait so far / target");
         double nextLine = SecondsBetweenLines;
         return await run(now =>
         {
             if (now.Elapsed.TotalSeconds >= nextLine)
             {
                 nextLine += SecondsBetweenLines;
-                Line($"{now.Elapsed.TotalSeconds,4:0}s  {string.Join("  ", ByUrgency(now).Select(c => $"{c.Name} {Time(c.MeanWait)}/{Time(c.TargetWait)}"))}");
+                var classes = ByUrgency(now).Select(c => $"{c.Name} {Time(c.P95Wait)}/{Time(c.TargetWait)}");
+                Line($"{now.Elapsed.TotalSeconds,4:0}s  {string.Join("  ", classes)}");
             }
         });
     }
 
-    public void ShowComparison(DispatcherSnapshot waitwise, DispatcherSnapshot fifo)
+    public void ShowComparison(Plan plan, TrialResult waitwise, TrialResult priority, TrialResult fifo)
     {
-        var table = NewTable("Class", "Jobs", "Target", "Waitwise mean", "p95", "FIFO mean", "p95");
-        foreach (var (ours, theirs) in ByUrgency(waitwise).Zip(ByUrgency(fifo)))
+        TrialResult[] runs = [waitwise, priority, fifo];
+        var table = NewTable("Class", "Jobs", "Target", "Waitwise", "Strict priority", "FIFO");
+        foreach (var kind in WorkKind.All)
         {
-            table.AddRow(new Text(ours.Name), Cell($"{ours.Completed}"), Cell(Time(ours.TargetWait)), Verdict(ours), Cell(Time(ours.P95Wait)), Verdict(theirs), Cell(Time(theirs.P95Wait)));
+            var verdicts = runs.Select(run => Verdict(run.Waits.PercentileOf(kind), kind.Target));
+            table.AddRow([new Text(kind.Name), Cell($"{waitwise.Final[kind.Name].Completed}"), Cell(Time(kind.Target)), .. verdicts]);
         }
 
         if (!isLive)
@@ -72,12 +75,15 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
             Line("");
         }
 
-        Line("Waits for the same jobs, arriving at the same times, on one worker:");
+        Line($"The time within which {WorkKind.Percentile}% of jobs started, for the same jobs at the same times:");
         console.Write(table);
-        Line($"Waitwise met {CountMet(waitwise)} of {waitwise.Classes.Count} targets, and FIFO met {CountMet(fifo)}. The worker was {Busy(waitwise):0%} and {Busy(fifo):0%} busy.");
-        if (CountMet(waitwise) < waitwise.Classes.Count)
+        Line($"Waitwise met {CountMet(waitwise)} of {WorkKind.All.Count} targets, strict priority {CountMet(priority)} and FIFO {CountMet(fifo)}.");
+        Line($"The worker was {Busy(waitwise):0%}, {Busy(priority):0%} and {Busy(fifo):0%} busy.");
+        var (meeting, tried) = plan.SimulateFixedOrders();
+        Line($"Simulated on these jobs, {meeting} of the {tried} fixed orders of the classes meet every target.");
+        if (CountMet(waitwise) < WorkKind.All.Count)
         {
-            Line("Targets assume the speed measured at the start. Was another program busy?");
+            Line("The jobs were sized at the speed measured at the start. Was another program busy?");
         }
     }
 
@@ -91,14 +97,17 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
 
     private static Rows LiveTable(string title, TimeSpan length, DispatcherSnapshot now)
     {
-        var table = NewTable("Class", "Done", "Waiting", "Oldest", "Target", "Mean wait", "p95");
+        var table = NewTable("Class", "Done", "Waiting", "Oldest", "Mean wait", "Target", "p95");
         foreach (var c in ByUrgency(now))
         {
-            table.AddRow(new Text(c.Name), Cell($"{c.Completed}"), Cell($"{c.Waiting}"), Cell(Time(c.OldestAge)), Cell(Time(c.TargetWait)), Verdict(c), Cell(Time(c.P95Wait)));
+            string[] figures = [$"{c.Completed}", $"{c.Waiting}", Time(c.OldestAge), Time(c.MeanWait), Time(c.TargetWait)];
+            table.AddRow([new Text(c.Name), .. figures.Select(Cell), Verdict(c.P95Wait, c.TargetWait)]);
         }
 
         string order = now.Policy == nameof(PolicyKind.Fifo) ? "order of arrival" : string.Join(" > ", now.Order);
-        return new Rows(new Text($"{title}: {Math.Min(now.Elapsed.TotalSeconds, length.TotalSeconds):0}s of {length.TotalSeconds:0}s", Style.Parse("bold")), table, new Text($"Serving: {order}"));
+        string progress = $"{title}: {Math.Min(now.Elapsed.TotalSeconds, length.TotalSeconds):0}s of {length.TotalSeconds:0}s";
+        string rushing = WorkKind.All.First(kind => (now.Elapsed < length / 2 ? kind.Early : kind.Late) == Traffic.Rushes).Name;
+        return new Rows(new Text(progress, Style.Parse("bold")), table, new Text($"Rushing: {rushing}. Serving: {order}"));
     }
 
     private static Table NewTable(string first, params string[] others)
@@ -109,16 +118,18 @@ internal sealed class Screen(IAnsiConsole console, bool isLive)
 
     private static IEnumerable<ClassSnapshot> ByUrgency(DispatcherSnapshot snapshot) => WorkKind.All.Select(kind => snapshot[kind.Name]);
 
-    private static bool IsMet(ClassSnapshot c) => c.MeanWait <= c.TargetWait;
+    private static int CountMet(TrialResult run) => WorkKind.All.Count(run.Waits.Meets);
 
-    private static int CountMet(DispatcherSnapshot snapshot) => snapshot.Classes.Count(IsMet);
+    private static double Busy(TrialResult run) => run.Final.BusyTime / run.Final.Elapsed;
 
-    private static double Busy(DispatcherSnapshot snapshot) => snapshot.BusyTime / snapshot.Elapsed;
+    private static string Describe(Traffic traffic) => $"{traffic.Rate} jobs of {Time(traffic.MeanSize)} a second";
 
     // Padded, so that the columns hold still as the figures change.
     private static Text Cell(string text) => new(text.PadLeft(5));
 
-    private static Text Verdict(ClassSnapshot c) => new($"{Time(c.MeanWait),6} {(IsMet(c) ? "   met" : "MISSED")}", new Style(IsMet(c) ? Color.Green : Color.Red));
+    private static Text Verdict(TimeSpan wait, TimeSpan? target) => wait <= target
+        ? new Text($"{Time(wait),6}    met", new Style(Color.Green))
+        : new Text($"{Time(wait),6} MISSED", new Style(Color.Red));
 
     private static string Time(TimeSpan? time) => time.GetValueOrDefault().TotalMilliseconds switch
     {

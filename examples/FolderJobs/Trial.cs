@@ -6,7 +6,7 @@ using Waitwise;
 
 namespace FolderJobs;
 
-internal sealed record TrialResult(DispatcherSnapshot Final, ITraceRecorder? Recorder);
+internal sealed record TrialResult(Waits Waits, DispatcherSnapshot Final, ITraceRecorder? Recorder);
 
 /// <summary>Runs the plan in a host of its own. This is the part to copy into an application.</summary>
 internal static class Trial
@@ -18,9 +18,11 @@ internal static class Trial
         using var host = BuildHost(plan, policy, trace);
         await host.StartAsync(cancellationToken);
         var jobs = host.Services.GetRequiredService<IJobDispatcher>();
+        var waits = new Waits();
         try
         {
-            var arriving = Task.Factory.StartNew(() => Submit(plan, jobs, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            var arriving = Task.Factory.StartNew(
+                () => Submit(plan, jobs, waits, cancellationToken), cancellationToken, TaskCreationOptions.LongRunning, TaskScheduler.Default);
             while (!arriving.IsCompleted || jobs.GetSnapshot().Classes.Any(c => c.Waiting + c.Running > 0))
             {
                 show(jobs.GetSnapshot());
@@ -28,7 +30,7 @@ internal static class Trial
             }
 
             await arriving;
-            return new TrialResult(jobs.GetSnapshot(), host.Services.GetService<ITraceRecorder>());
+            return new TrialResult(waits, jobs.GetSnapshot(), host.Services.GetService<ITraceRecorder>());
         }
         finally
         {
@@ -44,9 +46,11 @@ internal static class Trial
         var waitwise = builder.Services.AddWaitwise(options =>
         {
             options.Policy = policy;
-            foreach (var jobClass in plan.Classes)
+            foreach (var kind in WorkKind.All)
             {
-                options.AddClass(jobClass.Kind.Name, targetWait: jobClass.Target).Capacity = plan.Jobs.Count;
+                var jobClass = options.AddClass(kind.Name, targetWait: kind.Target);
+                jobClass.TargetPercentile = WorkKind.Percentile;
+                jobClass.Capacity = plan.Jobs.Count;
             }
         });
         if (trace is not null)
@@ -58,7 +62,7 @@ internal static class Trial
     }
 
     // On a thread of its own, so that jobs arrive on time however busy the worker is.
-    private static void Submit(Plan plan, IJobDispatcher jobs, CancellationToken cancellationToken)
+    private static void Submit(Plan plan, IJobDispatcher jobs, Waits waits, CancellationToken cancellationToken)
     {
         long start = Stopwatch.GetTimestamp();
         foreach (var job in plan.Jobs)
@@ -69,8 +73,9 @@ internal static class Trial
                 break;
             }
 
-            bool accepted = jobs.TryEnqueue(job.Kind.Name, (Job: job, plan.Files), static (state, _) =>
+            bool accepted = jobs.TryEnqueue(job.Kind.Name, (Job: job, plan.Files, Waits: waits), static (state, _) =>
             {
+                state.Waits.Add(state.Job.Kind.Name, JobContext.Current.GetValueOrDefault().Wait);
                 state.Job.Kind.Run(state.Files, state.Job.FirstBlock, state.Job.Blocks);
                 return ValueTask.CompletedTask;
             });

@@ -6,25 +6,30 @@ namespace FolderJobs;
 /// <summary>Does some work on one block of a file.</summary>
 internal delegate void BlockWork(ReadOnlySpan<byte> block);
 
-/// <summary>One class of job, and its traffic.</summary>
+/// <summary>One class of job, its target and its traffic.</summary>
 /// <param name="Name">The class's name.</param>
 /// <param name="Verb">What its jobs do.</param>
 /// <param name="Work">The work itself.</param>
-/// <param name="MeanSize">How long a job should take on average, whatever the machine.</param>
-/// <param name="Rate">Jobs a second.</param>
-/// <param name="BatchSize">How many arrive together, as when somebody drops in a folder.</param>
-internal sealed record WorkKind(string Name, string Verb, BlockWork Work, TimeSpan MeanSize, double Rate, int BatchSize)
+/// <param name="Target">The time within which <see cref="Percentile"/> percent of its jobs should start.</param>
+/// <param name="Early">Its traffic in the first half of a run.</param>
+/// <param name="Late">Its traffic in the second half.</param>
+internal sealed record WorkKind(string Name, string Verb, BlockWork Work, TimeSpan Target, Traffic Early, Traffic Late)
 {
+    public const int Percentile = 95;
+
     // The dispatcher has one worker, so the jobs can share these.
     private static readonly byte[] Output = new byte[BrotliEncoder.GetMaxCompressedLength(FolderContents.BlockBytes)];
     private static readonly Dictionary<int, int> Trigrams = [];
 
-    /// <summary>Most urgent first. Together they keep the worker 65% busy.</summary>
+    /// <summary>
+    /// Tightest target first. A class that rushes shuts out any class behind it, and the two that rush take turns,
+    /// so whichever of them a fixed order puts last has a bad half.
+    /// </summary>
     public static IReadOnlyList<WorkKind> All { get; } =
     [
-        new("preview", "hashes", block => SHA256.HashData(block, Output), TimeSpan.FromMilliseconds(2), Rate: 50, BatchSize: 1),
-        new("index", "indexes", CountTrigrams, TimeSpan.FromMilliseconds(6), Rate: 40, BatchSize: 8),
-        new("archive", "compresses", Compress, TimeSpan.FromMilliseconds(12), Rate: 26, BatchSize: 40),
+        new("preview", "hashes", block => SHA256.HashData(block, Output), TimeSpan.FromMilliseconds(50), Traffic.Trickle, Traffic.Trickle),
+        new("index", "indexes", CountTrigrams, TimeSpan.FromMilliseconds(750), Traffic.Rushes, Traffic.Trickle),
+        new("archive", "compresses", Compress, TimeSpan.FromMilliseconds(800), Traffic.Trickle, Traffic.Rushes),
     ];
 
     /// <summary>Works through the folder from one block on, and starts again at its end.</summary>

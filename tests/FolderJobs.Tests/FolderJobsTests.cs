@@ -15,7 +15,7 @@ public sealed class FolderJobsTests : IDisposable
     public void Dispose() => _scratch.Delete(recursive: true);
 
     [Fact]
-    public async Task Both_runs_finish_every_job_and_the_folder_is_unchanged()
+    public async Task The_runs_finish_every_job_and_the_folder_is_unchanged()
     {
         AddFile("a.txt", 50_000);
         var before = Describe();
@@ -24,32 +24,57 @@ public sealed class FolderJobsTests : IDisposable
         var (exitCode, output, error) = await RunAsync([_folder, "--seconds", "1", "--record", trace]);
 
         Assert.Equal((0, ""), (exitCode, error));
-        Assert.Contains("FIFO mean", output);
+        Assert.Matches(@"Waitwise met \d of 3 targets, strict priority \d and FIFO \d", output);
         Assert.DoesNotContain('\u001b', output);
-        Assert.Equal([("archive", 40), ("index", 40), ("preview", 50)], JobTrace.Load(trace).CountBy(job => job.ClassName).Select(c => (c.Key, c.Value)).Order());
+
+        // Half a second of trickle is 22 jobs, and a rush of 2/7 s is 31.
+        var recorded = JobTrace.Load(trace).CountBy(job => job.ClassName).Select(c => (c.Key, c.Value));
+        Assert.Equal([("archive", 53), ("index", 53), ("preview", 44)], recorded.Order());
         Assert.Equal(before, Describe());
     }
 
     [Theory]
-    [InlineData(1, 1e-6)]
-    [InlineData(2, 1e-4)]
-    [InlineData(3, 1e-3)]
-    public void On_a_machine_of_any_speed_Waitwise_meets_the_targets_and_FIFO_does_not(int seed, double blockSeconds)
+    [InlineData(1, 1e-6, 1)]
+    [InlineData(2, 1e-4, 1)]
+    [InlineData(3, 1e-3, 1)]
+    [InlineData(1, 1e-4, 0.9)]
+    [InlineData(1, 1e-4, 1.1)]
+    public void On_any_machine_Waitwise_meets_the_targets_and_no_fixed_order_or_FIFO_does(int seed, double blockSeconds, double drift)
     {
         AddFile("a.txt", 100);
-        var plan = Plan.Make(FolderContents.Read(_folder, default), TimeSpan.FromSeconds(13), seed, WorkKind.All.ToDictionary(kind => kind, _ => blockSeconds));
-        var workload = Workload.FromJobs(plan.Jobs.Select(job => new TraceJob(job.Arrival.TotalSeconds, job.Kind.Name, job.Blocks * blockSeconds)));
+        var plan = Plan.Make(FolderContents.Read(_folder, default), Plan.UsualLength, seed, WorkKind.All.ToDictionary(kind => kind, _ => blockSeconds));
+        plan = plan with { Jobs = [.. plan.Jobs.Select(job => job with { Size = job.Size * drift })] };
 
-        Assert.InRange(plan.Jobs.Sum(job => job.Blocks * blockSeconds) / 13, 0.6, 0.7);
-        Assert.True(Simulate(PolicyKind.Adaptive).MeetsTargets);
-        Assert.False(Simulate(PolicyKind.Fifo).MeetsTargets);
+        Assert.Equal((0, 6), plan.SimulateFixedOrders());
+        Assert.False(MeetsTargets(PolicyKind.Fifo));
+        Assert.True(MeetsTargets(PolicyKind.Adaptive));
 
-        SimulationResult Simulate(PolicyKind policy)
+        bool MeetsTargets(PolicyKind policy)
         {
             var options = new WaitwiseOptions { Policy = policy };
-            plan.Classes.ToList().ForEach(c => options.AddClass(c.Kind.Name, c.Target));
-            return Simulator.Run(options, workload);
+            foreach (var kind in WorkKind.All)
+            {
+                options.AddClass(kind.Name, kind.Target).TargetPercentile = WorkKind.Percentile;
+            }
+
+            return WorkKind.All.All(plan.Simulate(options).Meets);
         }
+    }
+
+    [Theory]
+    [InlineData(5, true)]
+    [InlineData(6, false)]
+    public void A_target_allows_five_late_jobs_in_a_hundred(int late, bool isMet)
+    {
+        var kind = WorkKind.All[0];
+        var waits = new Waits();
+
+        for (int i = 0; i < 100; i++)
+        {
+            waits.Add(kind.Name, i < late ? kind.Target * 2 : kind.Target);
+        }
+
+        Assert.Equal(isMet, waits.Meets(kind));
     }
 
     [Theory]
