@@ -5,7 +5,8 @@ using Waitwise;
 var builder = Host.CreateApplicationBuilder(args);
 builder.Services.AddWaitwise(options =>
 {
-    options.AddClass("preview", targetWait: TimeSpan.FromMilliseconds(50));
+    // 95% of previews start within 200 ms, and archives wait 5 s on average.
+    options.AddClass("preview", targetWait: TimeSpan.FromMilliseconds(200)).TargetPercentile = 95;
     options.AddClass("archive", targetWait: TimeSpan.FromSeconds(5));
 });
 using var host = builder.Build();

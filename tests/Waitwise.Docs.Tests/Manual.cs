@@ -13,10 +13,14 @@ internal static class Manual
             .Order()
             .Prepend("README.md");
 
+    /// <summary>The README of each package, whether or not it has been written.</summary>
+    public static IEnumerable<string> PackagePages =>
+        Directory.EnumerateDirectories(Path.Combine(Root, "src")).Select(folder => $"src/{Path.GetFileName(folder)}/README.md").Order();
+
     public static string Read(string page) => File.ReadAllText(Path.Combine(Root, page));
 
     public static TheoryData<string, int> BlocksOf(string language) =>
-        [.. Pages.SelectMany(page => Blocks(page, language).Select((_, index) => (page, index)))];
+        [.. Pages.Concat(PackagePages).SelectMany(page => Blocks(page, language).Select((_, index) => (page, index)))];
 
     public static string[] Blocks(string page, string language) =>
         [.. Regex.Matches(Read(page), $@"^ *```{language}\n(.*?)^ *```", RegexOptions.Multiline | RegexOptions.Singleline).Select(match => match.Groups[1].Value)];

@@ -19,6 +19,8 @@ public partial class ManualTests
 
     public static TheoryData<string> Pages => [.. Manual.Pages];
 
+    public static TheoryData<string> PackagePages => [.. Manual.PackagePages];
+
     public static TheoryData<string, int> CSharpSamples => Manual.BlocksOf("csharp");
 
     public static TheoryData<string, int> JsonSamples => Manual.BlocksOf("json");
@@ -76,6 +78,19 @@ public partial class ManualTests
                 Assert.Contains(link["heading"].Value, File.ReadLines(target).Where(line => line.StartsWith('#')).Select(Anchor));
             }
         }
+    }
+
+    // A package's README is shown far from the repository, where a relative link leads nowhere.
+    [Theory]
+    [MemberData(nameof(PackagePages))]
+    public void A_package_README_has_no_relative_link_and_names_a_page_that_exists(string page)
+    {
+        string text = Manual.Read(page);
+        var named = Regex.Matches(text, @"docs/[\w/]+\.md").Select(match => match.Value).ToList();
+
+        Assert.DoesNotMatch(LocalLink(), text);
+        Assert.NotEmpty(named);
+        Assert.All(named, path => Assert.Contains(path, Manual.Pages));
     }
 
     [Fact]

@@ -16,7 +16,9 @@ internal sealed class OptionsValidator
         Count("Workers", options.Workers, Limits.Workers);
         if (options is { Classes.Count: 0, MissingSection: { } section })
         {
-            _errors.Add($"The configuration section {Spelling.Quote(section)} is missing or empty. Check its name, and that appsettings.json is in the host's content root.");
+            _errors.Add(
+                $"The configuration section {Spelling.Quote(section)} is missing or empty. " +
+                "Check its name, and that appsettings.json is in the host's content root.");
         }
         else
         {
@@ -25,11 +27,11 @@ internal sealed class OptionsValidator
 
         foreach (var (name, jobClass) in options.Classes)
         {
-            CheckClass(name, jobClass, options.CustomPolicy is null ? options.Policy : null);
+            CheckClass(name, jobClass, options.PolicyFactory is null ? options.Policy : null);
         }
 
         CheckPower(options.Power, options.Workers);
-        if (options is { Policy: PolicyKind.PwDelayFair, CustomPolicy: null, Power.BudgetWatts: null })
+        if (options is { Policy: PolicyKind.PwDelayFair, PolicyFactory: null, Power.BudgetWatts: null })
         {
             _errors.Add("Power:BudgetWatts is missing; the policy PwDelayFair requires it.");
         }
@@ -126,7 +128,8 @@ internal sealed class OptionsValidator
             Name($"{key}:Name", level.Name);
             Check($"{key}:Name", level.Name, names.Add(level.Name), "different from the other levels' names");
             Positive($"{key}:Speed", level.Speed);
-            Check($"{key}:Watts", level.Watts, level.Watts >= Math.Max(0, power.IdleWatts) && double.IsFinite(level.Watts), $"finite and at least IdleWatts ({Show(power.IdleWatts)})");
+            bool isAboveIdle = level.Watts >= Math.Max(0, power.IdleWatts) && double.IsFinite(level.Watts);
+            Check($"{key}:Watts", level.Watts, isAboveIdle, $"finite and at least IdleWatts ({Show(power.IdleWatts)})");
         }
 
         if (power.Levels.Count == 0)
@@ -137,7 +140,8 @@ internal sealed class OptionsValidator
         else
         {
             double floor = Math.Max(0, power.IdleWatts * workers);
-            Check("Power:BudgetWatts", power.BudgetWatts, power.BudgetWatts > floor && power.BudgetWatts < double.PositiveInfinity, $"finite and above what the idle workers draw ({Show(floor)})");
+            bool isAboveFloor = power.BudgetWatts > floor && power.BudgetWatts < double.PositiveInfinity;
+            Check("Power:BudgetWatts", power.BudgetWatts, isAboveFloor, $"finite and above what the idle workers draw ({Show(floor)})");
         }
     }
 

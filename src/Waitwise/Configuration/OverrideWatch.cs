@@ -20,7 +20,7 @@ internal sealed class OverrideWatch
         int workers = options.Workers;
         var onFailed = options.OnJobFailed;
         var onHandedBack = options.OnJobHandedBack;
-        var policy = options.CustomPolicy;
+        var policy = options.PolicyFactory;
         _wereWorkersSet = false;
 
         configure(options);
@@ -32,7 +32,7 @@ internal sealed class OverrideWatch
 
         NoteCallback(nameof(options.OnJobFailed), author, onFailed, options.OnJobFailed);
         NoteCallback(nameof(options.OnJobHandedBack), author, onHandedBack, options.OnJobHandedBack);
-        NoteCallback(nameof(options.CustomPolicy), author, policy, options.CustomPolicy);
+        NoteCallback(nameof(options.CustomPolicy), author, policy, options.PolicyFactory);
     }
 
     // A callback that was added with += loses nothing.

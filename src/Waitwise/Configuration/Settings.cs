@@ -1,12 +1,11 @@
 using System.Collections.Immutable;
-using Waitwise.Policies;
 
 namespace Waitwise.Configuration;
 
 /// <summary>A validated, immutable copy of <see cref="WaitwiseOptions"/>. Times are seconds, and an absent bound is infinity.</summary>
 internal sealed record Settings(
     PolicyKind Policy,
-    Func<ISchedulingPolicy>? CustomPolicy,
+    Func<object>? CustomPolicy,
     double V,
     bool IgnoreSizeVariance,
     int Workers,
@@ -27,7 +26,7 @@ internal sealed record Settings(
         var power = options.Power;
         return new Settings(
             options.Policy,
-            options.CustomPolicy,
+            options.PolicyFactory,
             options.V,
             options.IgnoreSizeVariance,
             options.Workers,

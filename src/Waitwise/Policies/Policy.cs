@@ -27,7 +27,7 @@ internal abstract class Policy(QueueState state)
 
     public static Policy Create(Settings settings, QueueState state) => settings switch
     {
-        { CustomPolicy: { } create } => new CustomPolicy(state, create),
+        { CustomPolicy: { } create } => new CustomPolicy(state, () => (ISchedulingPolicy)create()),
         { Policy: PolicyKind.DelayFeas } => new DelayFeasPolicy(state),
         { Policy: PolicyKind.DelayFair } => new DelayFairPolicy(state),
         { Policy: PolicyKind.DynPower } => new DynPowerPolicy(state),

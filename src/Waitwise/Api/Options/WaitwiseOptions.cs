@@ -60,6 +60,9 @@ public sealed class WaitwiseOptions
     /// <summary>A section that was asked for and not found. That is a fault only if nothing else adds a class.</summary>
     internal string? MissingSection { get; set; }
 
+    /// <summary><see cref="CustomPolicy"/> for the configuration layer, which carries it to the policies without knowing their types.</summary>
+    internal Func<object>? PolicyFactory => CustomPolicy;
+
     internal OverrideWatch Overrides { get; } = new();
 
     /// <summary>Adds a class of work, or returns the one that already has this name.</summary>
