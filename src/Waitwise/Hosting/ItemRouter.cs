@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Waitwise.Dispatching;
 
 namespace Waitwise.Hosting;
 
@@ -14,8 +15,7 @@ internal sealed class ItemRouter<TItem>(IServiceProvider parts)
     {
         string className = _classifier.Classify(item)
             ?? throw new InvalidOperationException($"The classifier for {typeof(TItem).Name} returned null; it must return the name of a class.");
-        string? key = _selectKey?.Invoke(item);
-        return (className, string.IsNullOrEmpty(key) ? null : key);
+        return (className, JobKey.Check(_selectKey?.Invoke(item)));
     }
 
     internal sealed record KeySelector(Func<TItem, string?> Select);

@@ -3,19 +3,28 @@ using Waitwise.Dispatching;
 
 namespace Waitwise.Hosting;
 
-internal sealed class LocalJobQueue<TItem>(IServiceProvider services) : ILocalJobQueue<TItem>
+internal sealed class LocalJobQueue<TItem>(IServiceProvider parts) : ILocalJobQueue<TItem>
 {
-    private readonly LiveDispatcher _dispatcher = services.GetRequiredService<LiveDispatcher>();
-    private readonly Func<TItem, CancellationToken, ValueTask> _handle = services.GetRequiredService<HandlerRunner<TItem>>().RunAsync;
-    private readonly ItemRouter<TItem> _router = new(services);
+    private readonly LiveDispatcher _dispatcher = parts.GetRequiredService<LiveDispatcher>();
+    private readonly Func<TItem, CancellationToken, ValueTask> _handle = parts.GetRequiredService<HandlerRunner<TItem>>().RunAsync;
+    private readonly ItemRouter<TItem> _router = new(parts);
 
-    public ValueTask EnqueueAsync(TItem item, CancellationToken cancellationToken = default) =>
-        _dispatcher.EnqueueAsync(_dispatcher.GetLane(Classify(item)), StateBody<TItem>.Pack(item, _handle), cancellationToken);
+    public ValueTask EnqueueAsync(TItem item, CancellationToken cancellationToken = default)
+    {
+        var (className, key) = _router.Route(item);
+        var jobs = _dispatcher.WithKey(key);
+        return jobs.EnqueueAsync(jobs.GetLane(className), StateBody<TItem>.Pack(item, _handle), cancellationToken);
+    }
 
-    public bool TryEnqueue(TItem item) => _dispatcher.TryEnqueue(Classify(item), item, _handle);
+    public bool TryEnqueue(TItem item)
+    {
+        var (className, key) = _router.Route(item);
+        return _dispatcher.WithKey(key).TryEnqueue(className, item, _handle);
+    }
 
-    public Task RunAsync(TItem item, CancellationToken cancellationToken = default) =>
-        _dispatcher.RunAsync(Classify(item), token => _handle(item, token), cancellationToken);
-
-    private string Classify(TItem item) => _router.Route(item).ClassName;
+    public Task RunAsync(TItem item, CancellationToken cancellationToken = default)
+    {
+        var (className, key) = _router.Route(item);
+        return _dispatcher.WithKey(key).RunAsync(className, token => _handle(item, token), cancellationToken);
+    }
 }

@@ -1,0 +1,53 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Options;
+using Waitwise.Configuration;
+using Waitwise.Dispatching;
+
+namespace Waitwise.Hosting;
+
+/// <summary>Stands in for a host, so that a dispatcher without one is made of the same parts and stops in the same way.</summary>
+internal sealed class PrivateHost(ServiceProvider services) : IDisposable
+{
+    public LiveDispatcher Dispatcher { get; } = services.GetRequiredService<LiveDispatcher>();
+
+    public static PrivateHost Start(WaitwiseOptions options, ILoggerFactory? loggers, TimeProvider? time)
+    {
+        var parts = new ServiceCollection().AddSingleton(Options.Create(options)).AddSingleton(time ?? TimeProvider.System);
+        if (loggers is not null)
+        {
+            parts.AddSingleton(loggers);
+        }
+
+        CoreParts.AddOnce(parts, new DispatcherName(null));
+        var services = parts.BuildServiceProvider();
+        try
+        {
+            // The core's own services all start without waiting.
+            foreach (var service in services.GetServices<IHostedService>())
+            {
+                service.StartAsync(CancellationToken.None).GetAwaiter().GetResult();
+            }
+
+            return new PrivateHost(services);
+        }
+        catch
+        {
+            services.Dispose();
+            throw;
+        }
+    }
+
+    public Task StopAsync(CancellationToken timeout)
+    {
+        if (JobScope.HoldsWorkerOf(Dispatcher.Engine))
+        {
+            throw new InvalidOperationException("A job cannot stop or dispose its own dispatcher: it would wait for its own end.");
+        }
+
+        return Dispatcher.Lifecycle.StopAsync(timeout);
+    }
+
+    public void Dispose() => services.Dispose();
+}
