@@ -3,7 +3,7 @@ namespace Waitwise.Configuration;
 /// <summary>Splits a reloaded configuration into what a running dispatcher can take on and what must wait for a restart.</summary>
 internal sealed class SettingsChange
 {
-    /// <exception cref="InvalidOperationException">The old and the new classes together are too many, or the policy in force cannot serve one.</exception>
+    /// <exception cref="InvalidOperationException">The change does not fit with what must stay as it is until a restart.</exception>
     public SettingsChange(Settings current, Settings wanted)
     {
         var classes = current.Classes.ToList();
@@ -22,7 +22,8 @@ internal sealed class SettingsChange
 
         if (classes.Count > Limits.Classes)
         {
-            throw new InvalidOperationException($"There would be {classes.Count} classes, since removed ones stay until a restart; the most is {Limits.Classes}.");
+            throw new InvalidOperationException(
+                $"There would be {classes.Count} classes, since removed ones stay until a restart; the most is {Limits.Classes}.");
         }
 
         // The new options were validated against their own policy, which waits for a restart.
@@ -31,6 +32,12 @@ internal sealed class SettingsChange
         {
             string refusal = OptionsValidator.PercentileRefusal($"Classes:{refused.Name}:TargetPercentile", current.Policy);
             throw new InvalidOperationException($"{refusal} A change of Policy needs a restart.");
+        }
+
+        // So was the budget, against an idle draw that waits too.
+        if (wanted.BudgetWatts <= current.IdleWatts * wanted.Workers)
+        {
+            throw new InvalidOperationException("Power:BudgetWatts must be above what the idle workers draw, and a change of Power:IdleWatts needs a restart.");
         }
 
         Result = current with { Classes = [.. classes], Workers = wanted.Workers, BudgetWatts = wanted.BudgetWatts };

@@ -8,9 +8,24 @@ using Waitwise.Dispatching;
 namespace Waitwise.Hosting;
 
 /// <summary>Stands in for a host, so that a dispatcher without one is made of the same parts and stops in the same way.</summary>
-internal sealed class PrivateHost(ServiceProvider services) : IDisposable
+internal sealed class PrivateHost : IDisposable
 {
-    public LiveDispatcher Dispatcher { get; } = services.GetRequiredService<LiveDispatcher>();
+    private readonly ServiceProvider _services;
+
+    // All callers share one stop. A second would wait again for the jobs that the first has given up on.
+    private readonly Lazy<Task> _stop;
+
+    // Never disposed: it holds no timer, and a stop may be asked for again after disposal.
+    private readonly CancellationTokenSource _outOfTime = new();
+
+    private PrivateHost(ServiceProvider services)
+    {
+        _services = services;
+        Dispatcher = services.GetRequiredService<LiveDispatcher>();
+        _stop = new Lazy<Task>(() => Dispatcher.Lifecycle.StopAsync(_outOfTime.Token));
+    }
+
+    public LiveDispatcher Dispatcher { get; }
 
     public static PrivateHost Start(WaitwiseOptions options, ILoggerFactory? loggers, TimeProvider? time)
     {
@@ -39,15 +54,19 @@ internal sealed class PrivateHost(ServiceProvider services) : IDisposable
         }
     }
 
-    public Task StopAsync(CancellationToken timeout)
+    public async Task StopAsync(CancellationToken timeout)
     {
         if (JobScope.HoldsWorkerOf(Dispatcher.Engine))
         {
             throw new InvalidOperationException("A job cannot stop or dispose its own dispatcher: it would wait for its own end.");
         }
 
-        return Dispatcher.Lifecycle.StopAsync(timeout);
+        var stopping = _stop.Value;
+        using (timeout.Register(_outOfTime.Cancel))
+        {
+            await stopping.ConfigureAwait(false);
+        }
     }
 
-    public void Dispose() => services.Dispose();
+    public void Dispose() => _services.Dispose();
 }

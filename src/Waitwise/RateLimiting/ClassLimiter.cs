@@ -90,7 +90,7 @@ internal sealed class ClassLimiter : RateLimiter
     protected override ValueTask DisposeAsyncCore()
     {
         Dispose(disposing: true);
-        return default;
+        return base.DisposeAsyncCore();
     }
 
     private Permit? TryGrant(int permitCount)

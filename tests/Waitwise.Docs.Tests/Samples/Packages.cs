@@ -74,9 +74,9 @@ public partial class Packages
             .AddItem("invoice", AppJson.Default.Invoice);
     }
 
-    private static Task PackAsync(string file, CancellationToken token) => Task.Run(() => file.Length, token);
+    private static Task PackAsync(string file, CancellationToken token) => Task.Delay(file.Length, token);
 
-    private static Task RenderAsync(string file) => PackAsync(file, CancellationToken.None);
+    private static Task RenderAsync(string file) => Task.Delay(file.Length);
 
     internal sealed record Invoice(string Number);
 

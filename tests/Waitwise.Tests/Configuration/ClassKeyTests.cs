@@ -61,6 +61,17 @@ public class ClassKeyTests
     }
 
     [Fact]
+    public void More_workers_are_refused_if_the_idle_draw_still_in_force_would_use_up_the_budget()
+    {
+        static Settings With(int workers, int idleWatts) => Read($$"""
+            "Workers": {{workers}}, "Classes": { "a": {} }, "Power": { "Levels": [ { "Speed": 1, "Watts": 9 } ], "IdleWatts": {{idleWatts}}, "BudgetWatts": 8 }
+            """);
+
+        Assert.Equal(3, new SettingsChange(With(1, idleWatts: 2), With(3, idleWatts: 1)).Result.Workers);
+        Assert.Throws<InvalidOperationException>(() => new SettingsChange(With(1, idleWatts: 2), With(4, idleWatts: 1)));
+    }
+
+    [Fact]
     public void A_name_that_cannot_be_a_key_goes_in_Name()
     {
         Assert.Equal("Mail::Send", Assert.Single(Read(""" "Classes": { "mail": { "Name": "Mail::Send" } } """).Classes).Name);

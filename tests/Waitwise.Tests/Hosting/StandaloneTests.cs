@@ -66,6 +66,18 @@ public class StandaloneTests
     }
 
     [Fact]
+    public async Task Disposing_after_such_a_stop_does_not_wait_for_a_lease_that_was_never_returned()
+    {
+        var jobs = JobDispatcher.Start(OneClass());
+        _ = await jobs.AcquireAsync("work");
+
+        await jobs.StopAsync(new CancellationToken(canceled: true));
+        await jobs.DisposeAsync().AsTask().WaitAsync(Rig.Patience);
+
+        Assert.Equal(1, jobs.GetSnapshot()["work"].Cancelled);
+    }
+
+    [Fact]
     public async Task A_job_that_disposes_its_own_dispatcher_gets_an_error_instead_of_a_hang()
     {
         await using var jobs = JobDispatcher.Start(OneClass());

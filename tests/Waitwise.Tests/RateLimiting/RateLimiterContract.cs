@@ -55,8 +55,8 @@ public abstract class RateLimiterContract
     public async Task A_full_queue_refuses_at_once_and_says_why()
     {
         using var limiter = Create(permits: 1, queue: 1);
-        using var held = limiter.AttemptAcquire();
-        _ = Wait(limiter);
+        var held = limiter.AttemptAcquire();
+        var waiting = Wait(limiter);
 
         var acquiring = limiter.AcquireAsync();
 
@@ -66,6 +66,8 @@ public abstract class RateLimiterContract
         Assert.True(refused.TryGetMetadata(MetadataName.ReasonPhrase, out string? reason));
         Assert.Equal([new(MetadataName.ReasonPhrase.Name, reason)], refused.GetAllMetadata());
         Assert.False(refused.TryGetMetadata(MetadataName.RetryAfter, out _));
+        held.Dispose();
+        (await waiting).Dispose();
     }
 
     [Fact]

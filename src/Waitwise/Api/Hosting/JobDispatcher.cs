@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Microsoft.Extensions.Logging;
 using Waitwise.Dispatching;
@@ -6,6 +7,7 @@ using Waitwise.Hosting;
 namespace Waitwise;
 
 /// <summary>A dispatcher for a program that has no host. It runs from <see cref="Start"/> until it is disposed.</summary>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads are those of the interface.")]
 public sealed class JobDispatcher : IJobDispatcher, ISubmitterSource, IAsyncDisposable, IDisposable
 {
     private readonly PrivateHost _host;
