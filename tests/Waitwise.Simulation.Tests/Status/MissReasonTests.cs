@@ -13,8 +13,7 @@ public sealed class MissReasonTests
         // Either class would wait 0.4 s if it were served first, but the two waits add up to 2.4 s.
         var rig = Rig.Run(Targets(("a", 0.7), ("b", 0.7)).With(o => o.Policy = policy), Arrivals.Pair(5000));
 
-        AssertMissed(MissReason.Conflict, rig["a"]);
-        AssertMissed(MissReason.Conflict, rig["b"]);
+        AssertConflict(rig);
     }
 
     [Fact]
@@ -22,7 +21,7 @@ public sealed class MissReasonTests
     {
         var rig = new Rig(Targets(("a", 0.7), ("b", 0.7), ("spare", null)), Arrivals.Pair(2000).Dump("spare", 10_000, 0.1, at: 0)).RunUntil(2000);
 
-        AssertMissed(MissReason.Conflict, rig["a"]);
+        AssertConflict(rig);
         Assert.Equal((TargetStatus.NoTarget, MissReason.None), (rig["spare"].Status, rig["spare"].MissReason));
     }
 
@@ -71,6 +70,20 @@ public sealed class MissReasonTests
         var arrivals = new Arrivals().Dump("a", 1, 1000, at: 0).Poisson("a", 1, 0.001, 100);
 
         AssertMissed(MissReason.Blocking, new Rig(options, arrivals).RunUntil(100)["a"]);
+    }
+
+    [Theory]
+    [InlineData(PolicyKind.Adaptive, true)]
+    [InlineData(PolicyKind.StrictPriority, false)]
+    public void The_snapshot_shows_when_blocking_has_led_the_policy_to_keep_a_worker(PolicyKind policy, bool isKept)
+    {
+        var options = Targets(("quick", 0.1), ("slow", 600)).With(o => o.Workers = 4).With(o => o.Policy = policy);
+        var rig = new Rig(options, new Arrivals().Poisson("quick", 2, 0.01, 20_000).Poisson("slow", 0.08, 30, 20_000));
+
+        var looks = Enumerable.Range(10, 90).Select(step => (Quick: rig.RunUntil(200 * step)["quick"], Slow: rig["slow"])).ToList();
+
+        Assert.Equal(isKept, looks.Any(look => look.Quick.IsWorkerKept));
+        Assert.DoesNotContain(looks, look => look.Slow.IsWorkerKept);
     }
 
     [Fact]
@@ -123,5 +136,10 @@ public sealed class MissReasonTests
     private static MissReason UsualReason(Rig rig, int until) =>
         Enumerable.Range(1, 50).CountBy(step => rig.RunUntil(step * until / 50)["a"].MissReason).MaxBy(reason => reason.Value).Key;
 
-    private static void AssertMissed(MissReason reason, ClassSnapshot jobClass) => Assert.Equal((TargetStatus.Missed, reason), (jobClass.Status, jobClass.MissReason));
+    // Which of the two takes the miss is the policy's choice.
+    private static void AssertConflict(Rig rig) =>
+        Assert.Equal([MissReason.Conflict], new[] { rig["a"], rig["b"] }.Where(c => c.Status == TargetStatus.Missed).Select(c => c.MissReason).Distinct());
+
+    private static void AssertMissed(MissReason reason, ClassSnapshot jobClass) =>
+        Assert.Equal((TargetStatus.Missed, reason), (jobClass.Status, jobClass.MissReason));
 }

@@ -3,7 +3,7 @@ using static Waitwise.Simulation.Tests.Adaptive.Setup;
 
 namespace Waitwise.Simulation.Tests.Status;
 
-/// <summary>Status under M/M/1 traffic, whose true mean wait and share of late jobs are known from theory.</summary>
+/// <summary>Status under steady traffic. Most of it is M/M/1, whose true mean wait and share of late jobs are known from theory.</summary>
 public sealed class SteadyStatusTests(ITestOutputHelper output)
 {
     private const int Jobs = 10_000;
@@ -23,6 +23,19 @@ public sealed class SteadyStatusTests(ITestOutputHelper output)
 
         Assert.All(runs, run => Assert.InRange(run.Alarms, 0, 2));
         Assert.InRange(runs.Average(run => run.MissedShare), 0, 0.02);
+    }
+
+    [Theory]
+    [InlineData("eight workers")]
+    [InlineData("heavy tails")]
+    [InlineData("behind long jobs")]
+    [InlineData("batches")]
+    public void Nor_does_steady_traffic_of_other_kinds(string kind)
+    {
+        var runs = (from percentile in new double?[] { null, 95, 99 } from size in Sizes select WatchOther(kind, size, percentile)).ToList();
+
+        output.WriteLine(string.Join(", ", runs.Select(run => $"{run.Alarms} {run.MissedShare:P1}")));
+        Assert.All(runs, run => Assert.InRange(run.Alarms, 0, 2));
     }
 
     [Theory]
@@ -71,8 +84,33 @@ public sealed class SteadyStatusTests(ITestOutputHelper output)
         double scale = size / (1 - load);
         double target = percentile is { } p ? scale * Math.Log(load / (use * (1 - (p / 100)))) : scale * load / use;
         double gap = size / load;
-        var options = Targets(("a", target)).With(o => o.Policy = PolicyKind.Fifo).With(o => o.Classes["a"].TargetPercentile = percentile);
-        var rig = new Rig(options, new Arrivals(seed).Poisson("a", 1 / gap, size, Jobs * gap));
+        return Watch(new Rig(Fifo(target, percentile), new Arrivals(seed).Poisson("a", 1 / gap, size, Jobs * gap)), gap);
+    }
+
+    /// <summary>Runs traffic that has no formula, with a target of which a first run has shown it to use half.</summary>
+    private static (int Alarms, double MissedShare) WatchOther(string kind, double size, double? percentile)
+    {
+        double gap = 2 * size;
+        var arrivals = new Arrivals(seed: (int)(1000 * size) + (int)(percentile ?? 0)).Poisson("a", 1 / gap, size, Jobs * gap);
+        int workers = kind == "eight workers" ? 8 : 1;
+        arrivals = kind switch
+        {
+            "eight workers" => arrivals.Select(job => job with { Size = 12 * job.Size }),
+            "heavy tails" => arrivals.Select(job => job with { Size = Math.Pow(job.Size / size, 2.5) * size / 3.32 }),
+            "behind long jobs" => arrivals.Select(job => job with { Size = job.Size / 10 }).Poisson("b", 0.01 / gap, 20 * gap, Jobs * gap),
+            _ => arrivals.Select(job => job with { Arrival = Math.Floor(job.Arrival / (20 * gap)) * 20 * gap }),
+        };
+        var first = Rig.Run(Fifo(1, null).With(o => o.Workers = workers), arrivals);
+        double[] waits = [.. first.Started.Where(job => job.ClassName == "a").Select(job => job.Wait).OrderDescending()];
+        double target = percentile is { } p ? 1.001 * waits[(int)(waits.Length * (100 - p) / 200)] : 2 * waits.Average();
+        return Watch(new Rig(Fifo(target, percentile).With(o => o.Workers = workers), arrivals), gap);
+    }
+
+    private static WaitwiseOptions Fifo(double target, double? percentile) =>
+        Targets(("a", target), ("b", null)).With(o => o.Policy = PolicyKind.Fifo).With(o => o.Classes["a"].TargetPercentile = percentile);
+
+    private static (int Alarms, double MissedShare) Watch(Rig rig, double gap)
+    {
         int alarms = 0;
         int missedLooks = 0;
         bool wasMissed = false;

@@ -24,7 +24,7 @@ internal struct MissEvidence(ClassSettings settings)
     // A miss leaves no more than this behind, in tolerances, so that it is soon forgotten however bad it was.
     private const double MostKept = 1.5;
 
-    private const double LongWait = 10;
+    private const double LeastLongWait = 10;
 
     // With exponential waits, one job in a million of those that wait passes this multiple.
     private const double LongWaitPerUsual = 7;
@@ -36,12 +36,16 @@ internal struct MissEvidence(ClassSettings settings)
     private readonly double _mostTolerance = settings.TargetPercentile is null ? 2000 : 300;
 
     private WaitNoise _usual;
+    private long _run;
+    private double _excess;
 
-    // The waits since the excess was last zero. They join the usual ones only if it gets back there without an alarm.
+    // A spell lasts while the excess is above zero. Its waits join the usual ones only if it ends without an alarm.
     private WaitNoise _spell;
     private bool _spellHadAlarm;
-    private double _excess;
-    private long _run;
+
+    // The bounds hold still through a spell, and are too dear to work out for every job.
+    private double _spellTolerance;
+    private double _spellLongWait;
 
     /// <summary>When a job last left the queue with the excess, or its own wait, beyond what chance explains.</summary>
     public double LastAlarm { get; private set; } = double.NegativeInfinity;
@@ -53,41 +57,55 @@ internal struct MissEvidence(ClassSettings settings)
         _mostTolerance,
         _leastTolerance + (_usual.Variance * Math.Min(TolerancePerRun * _usual.TypicalRun, TolerancePerJob * _usual.Count)));
 
+    /// <summary>The wait, in targets, that is evidence by itself.</summary>
+    private readonly double LongWait => Math.Max(LeastLongWait, LongWaitPerUsual * _usual.TypicalWait);
+
     public void JobLeft(double wait, bool started, bool late, double now)
     {
         double relative = wait * _perTarget;
+        double added = Excess(wait, started ? 1 : 0, late ? 1 : 0, started | late ? 1 : 0);
         _run = relative > NoWait ? _run + 1 : 0;
-        _spell.Add(relative, _run);
-        _excess += Excess(wait, started ? 1 : 0, late ? 1 : 0, started | late ? 1 : 0);
-        if (_excess <= 0)
+        if (_spell.Count > 0 || added > 0)
         {
-            EndSpell();
+            AddToSpell(relative, added, now);
+            return;
         }
-        else if (_excess > _leastTolerance || relative > LongWait)
+
+        _usual.Add(relative, _run);
+        if (_usual.Count > Memory)
         {
-            Check(relative, now);
+            _usual.Halve();
         }
     }
 
     /// <summary>Whether the jobs that still wait are evidence of a miss, on top of those that have left.</summary>
     public readonly bool IsAlarming(double accruedWait, int queued, int overdue, double oldestAge) =>
-        IsLong(oldestAge * _perTarget) || _excess + Excess(accruedWait, queued, overdue, overdue) > Tolerance;
+        oldestAge * _perTarget > LongWait || _excess + Excess(accruedWait, queued, overdue, overdue) > Tolerance;
 
     public void Fade(double halfLives) => _excess *= double.Exp2(-halfLives);
 
     private readonly double Excess(double wait, double jobs, double late, double judged) =>
         _isPercentile ? late - (_allowance * judged) : (wait * _perTarget) - (_allowance * jobs);
 
-    private readonly bool IsLong(double relative) => relative > LongWait && relative > LongWaitPerUsual * _usual.TypicalWait;
-
-    private void Check(double relative, double now)
+    private void AddToSpell(double relative, double added, double now)
     {
-        double tolerance = Tolerance;
-        if (_excess > tolerance || IsLong(relative))
+        if (_spell.Count == 0)
+        {
+            _spellTolerance = Tolerance;
+            _spellLongWait = LongWait;
+        }
+
+        _spell.Add(relative, _run);
+        _excess += added;
+        if (_excess <= 0)
+        {
+            EndSpell();
+        }
+        else if (_excess > _spellTolerance || relative > _spellLongWait)
         {
             LastAlarm = now;
             _spellHadAlarm = true;
-            _excess = Math.Min(_excess, MostKept * tolerance);
+            _excess = double.MinNative(_excess, MostKept * _spellTolerance);
         }
     }
 
@@ -96,10 +114,11 @@ internal struct MissEvidence(ClassSettings settings)
         if (!_spellHadAlarm)
         {
             _usual.Add(_spell);
-            if (_usual.Count > Memory)
-            {
-                _usual.Halve();
-            }
+        }
+
+        while (_usual.Count > Memory)
+        {
+            _usual.Halve();
         }
 
         _spell = default;
