@@ -76,7 +76,7 @@ public sealed class ReportTests : IDisposable
     public async Task The_report_has_every_note_of_the_reader(string command)
     {
         // Sizes with no unit, and times that look rounded to the minute.
-        _tool.Write("bare.csv", "arrival,class,duration\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"{i / 10 * 60},a,1\n")));
+        _tool.Write("bare.csv", "arrival,class,size\n" + string.Concat(Enumerable.Range(0, 200).Select(i => $"{i / 10 * 60},a,1\n")));
 
         var run = await _tool.RunAsync($"{command} ./bare.csv --report ./report.html");
 
