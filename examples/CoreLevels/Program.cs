@@ -20,7 +20,8 @@ if (Environment.ProcessorCount < 2)
 JobKind[] kinds = [Describe("small", new ParallelSort(40_000), patience: 1.5), Describe("large", new ParallelSort(160_000), patience: 1)];
 var trial = new Trial(kinds, load: 0.8, TimeSpan.FromSeconds(seconds));
 Console.WriteLine($"On one core, {string.Join(" and ", kinds.Select(kind => $"a {kind.Name} job takes {Show(kind.OnOneCore)}"))}.\n");
-Console.WriteLine($"| Levels | Speed | Core-seconds held | CPU seconds | {string.Join(" | ", kinds.Select(kind => $"Wait of {kind.Name} (target {Show(kind.TargetWait)})"))} |");
+string waits = string.Join(" | ", kinds.Select(kind => $"Wait of {kind.Name} (target {Show(kind.TargetWait)})"));
+Console.WriteLine($"| Levels | Speed | Core-seconds held | CPU seconds | {waits} |");
 Console.WriteLine("|---|---|---|---|---|---|");
 
 // Every trial runs the same jobs, so those at a fixed level measure its speed.

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Microsoft.Extensions.Options;
 using Waitwise.Cli.Commands;
 using Waitwise.Simulation;
@@ -25,7 +26,7 @@ internal static class Tool
         var parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
-            string command = string.Concat(parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command).Select(token => token.Value + " "));
+            string command = string.Concat(parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value + " "));
             terminal.Fail($"{string.Join('\n', parsed.Errors.Select(error => error.Message))}\nSee 'waitwise {command}--help'.");
             return ExitCode.BadInput;
         }
@@ -41,7 +42,8 @@ internal static class Tool
             return ExitCode.Interrupted;
         }
         catch (Exception exception) when (exception
-            is InputException or ScenarioException or TraceFormatException or OptionsValidationException or ArgumentException or IOException or UnauthorizedAccessException)
+            is InputException or ScenarioException or TraceFormatException or OptionsValidationException
+            or ArgumentException or IOException or UnauthorizedAccessException)
         {
             terminal.Fail(exception.Message);
             return ExitCode.BadInput;

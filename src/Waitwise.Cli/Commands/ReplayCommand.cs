@@ -35,7 +35,9 @@ internal sealed class ReplayCommand : Command
 
         if (input.Settings.Workers >= Environment.ProcessorCount)
         {
-            _terminal.Note($"With {Cells.Count(input.Settings.Workers, "worker")} on {Cells.Count(Environment.ProcessorCount, "core")}, none is free to submit jobs, so times will be less exact.");
+            _terminal.Note(
+                $"With {Cells.Count(input.Settings.Workers, "worker")} on {Cells.Count(Environment.ProcessorCount, "core")}, "
+                + "none is free to submit jobs, so times will be less exact.");
         }
 
         var result = _terminal.WithProgress(

@@ -13,7 +13,8 @@ internal readonly record struct Estimate(double Mean, double? Margin)
         double[] values = [.. samples];
         double mean = values.Average();
         int freedom = values.Length - 1;
-        return new Estimate(mean, freedom == 0 ? null : Quantile(freedom) * Math.Sqrt(values.Sum(value => Math.Pow(value - mean, 2)) / freedom / values.Length));
+        double squares = values.Sum(value => Math.Pow(value - mean, 2));
+        return new Estimate(mean, freedom == 0 ? null : Quantile(freedom) * Math.Sqrt(squares / freedom / values.Length));
     }
 
     // Beyond the table, Fisher's expansion about the normal quantile is right to three decimals.

@@ -38,7 +38,10 @@ internal sealed class FrameOptimum
         double[] savings = [.. _levels.Select(level => fullPower > 0 ? 1 - (level.Power / fullPower) : 0)];
         var shares = PackingProgram.Solve(
             savings,
-            [.. sets.Select(set => _levels.Select(level => (level.Region.Bound(set.Load) - fastest.Bound(set.Load)) / set.Allowance).ToArray()), [.. _levels.Select(_ => 1.0)]],
+            [
+                .. sets.Select(set => _levels.Select(level => (level.Region.Bound(set.Load) - fastest.Bound(set.Load)) / set.Allowance).ToArray()),
+                [.. _levels.Select(_ => 1.0)],
+            ],
             [.. sets.Select(set => Math.Max(0, 1 - (fastest.Bound(set.Load) / set.Allowance))), 1]);
         return fullPower * (1 - Dot(savings, shares.Amounts));
     }
@@ -75,7 +78,9 @@ internal sealed class FrameOptimum
     private double[] CheapestWaits(double[] slopes, double budgetWatts)
     {
         int[] order = [.. Enumerable.Range(0, slopes.Length).OrderByDescending(i => slopes[i] / _levels[0].Region.Loads[i])];
-        var choices = _levels.Select(level => (level.Power, Waits: level.Region.Waits(order))).Select(c => (c.Power, c.Waits, Cost: Dot(slopes, c.Waits))).ToList();
+        var choices = _levels.Select(level => (level.Power, Waits: level.Region.Waits(order)))
+            .Select(c => (c.Power, c.Waits, Cost: Dot(slopes, c.Waits)))
+            .ToList();
         var (low, high, share) = (
             from within in choices
             where within.Power <= budgetWatts

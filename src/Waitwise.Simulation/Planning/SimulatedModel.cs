@@ -85,7 +85,7 @@ internal sealed class SimulatedModel : IWaitModel
         return new[] { least, cheapestFirst.Select(i => PowerIfMet(settings.AtLevel(i), _workload)).FirstOrDefault(power => power is not null) }.Min();
     }
 
-    /// <summary>A run ends, so at a level too slow for the load it can save power by leaving a backlog. In the long run, a faster level must make up for it.</summary>
+    /// <summary>A run ends, so a level too slow for the load can save power by leaving a backlog. In the long run a faster one must make up.</summary>
     private double PowerToKeepUp()
     {
         double needed = _traffic.Load / _settings.Workers;
@@ -97,7 +97,7 @@ internal sealed class SimulatedModel : IWaitModel
         return _settings.Workers * blends.DefaultIfEmpty().Min();
     }
 
-    /// <summary>The rivals were run for the user's targets, and do otherwise for the edge. This moves it to where a plan of its own finds it feasible.</summary>
+    /// <summary>Moves the edge to where a plan of its own finds it feasible, since the rivals act differently once their targets change.</summary>
     private double[] Settle(double[] targets, double[] edge)
     {
         bool fits = Fits(1);

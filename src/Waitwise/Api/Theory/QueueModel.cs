@@ -22,7 +22,9 @@ public sealed class QueueModel
             if (c is not { Name: not null, ArrivalRate: > 0 and < double.PositiveInfinity, MeanSize.Ticks: > 0, SizeCv: >= 0 and < double.PositiveInfinity }
                 || !_indexes.TryAdd(c.Name, _indexes.Count))
             {
-                throw new ArgumentException($"{c?.ToString() ?? "A null"} must have a name of its own, a finite rate and size above 0, and a finite SizeCv of at least 0.", nameof(classes));
+                throw new ArgumentException(
+                    $"{c?.ToString() ?? "A null"} must have a name of its own, a finite rate and size above 0, and a finite SizeCv of at least 0.",
+                    nameof(classes));
             }
         }
 
@@ -82,7 +84,8 @@ public sealed class QueueModel
     }
 
     // Rounding down could leave the region again.
-    private static TimeSpan RoundUp(double seconds) => Duration.ToTimeSpan(Math.Ceiling(seconds * TimeSpan.TicksPerSecond * (1 - 1e-12)) / TimeSpan.TicksPerSecond);
+    private static TimeSpan RoundUp(double seconds) =>
+        Duration.ToTimeSpan(Math.Ceiling(seconds * TimeSpan.TicksPerSecond * (1 - 1e-12)) / TimeSpan.TicksPerSecond);
 
     private int IndexOf(string? name, string parameter) =>
         _indexes.TryGetValue(name ?? "", out int index) ? index : throw new ArgumentException(Spelling.UnknownClass(name ?? "", _indexes.Keys), parameter);

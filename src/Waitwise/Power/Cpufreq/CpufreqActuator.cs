@@ -92,7 +92,7 @@ internal sealed class CpufreqActuator(CpufreqTree tree, TimeProvider time, ILogg
         }
     }
 
-    /// <summary>Restores for now. Nothing says whether a signal will prove fatal, so a process that is still there in a second takes the policies again.</summary>
+    /// <summary>Restores after a signal, which may not prove fatal: a process that is still there in a second takes the policies again.</summary>
     public void StepAside()
     {
         lock (_sync)

@@ -63,7 +63,8 @@ internal sealed class MeterReader : IDisposable
             double joules = _meter.ReadJoules();
             return double.IsFinite(joules) && !(joules < _previous)
                 ? joules
-                : throw new InvalidOperationException(FormattableString.Invariant($"The meter reads {joules} J; its total must be finite and must never fall."));
+                : throw new InvalidOperationException(
+                    FormattableString.Invariant($"The meter reads {joules} J; its total must be finite and must never fall."));
         }
         catch (Exception exception)
         {
