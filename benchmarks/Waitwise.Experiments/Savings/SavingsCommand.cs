@@ -3,7 +3,7 @@ using Waitwise.Simulation;
 
 namespace Waitwise.Experiments.Savings;
 
-/// <summary>Prints the tables of docs/reference/power.md. Every contender in a row gets the same jobs.</summary>
+/// <summary>Prints the tables of docs/design/power.md. Every contender in a row gets the same jobs.</summary>
 internal sealed class SavingsCommand : Command
 {
     private static readonly TimeSpan BurstLength = TimeSpan.FromSeconds(2);
