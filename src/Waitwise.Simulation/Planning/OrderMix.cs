@@ -13,27 +13,35 @@ internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<S
     private const double Step = 1.0001;
     private const int FewClasses = 4;
 
-    private readonly Dictionary<string, JudgedRun> _runs = [];
+    private readonly Dictionary<string, (int[] Order, JudgedRun Run)> _runs = [];
     private readonly bool _hasPercentiles = settings.HasPercentiles();
+    private bool _triesNeighbours;
 
     public JudgedRun Run(IEnumerable<int> first)
     {
         int[] order = [.. first.Union(Enumerable.Range(0, settings.Classes.Length))];
         string key = string.Join(',', order);
-        if (!_runs.TryGetValue(key, out var run))
+        if (!_runs.TryGetValue(key, out var known))
         {
-            _runs[key] = run = simulate(settings.InOrder(order));
+            _runs[key] = known = (order, simulate(settings.InOrder(order)));
         }
 
-        return run;
+        return known.Run;
     }
 
-    /// <summary>Runs every order of the classes with targets, if they are few: on bursty traffic the cμ rule is only a guide.</summary>
-    public void RunEveryOrderIfFew(double[] targets)
+    /// <summary>
+    /// On bursty traffic, and for percentiles, the cμ rule is only a guide. This runs every order of the classes with targets if they are few.
+    /// Otherwise, for percentiles, later searches also try the neighbours of the best order.
+    /// </summary>
+    public void SearchThoroughly(double[] targets)
     {
         if (Targeted(targets) is { Length: <= FewClasses } targeted)
         {
             RunEveryOrder([.. targeted.Order()], []);
+        }
+        else
+        {
+            _triesNeighbours = _hasPercentiles;
         }
     }
 
@@ -94,6 +102,17 @@ internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<S
         }
     }
 
+    /// <summary>Runs an order that is new and differs from the cheapest so far by one swap, if there is one.</summary>
+    private void RunOneNeighbour(Func<JudgedRun, double> cost)
+    {
+        int[] best = _runs.Values.MinBy(known => cost(known.Run)).Order;
+        int count = _runs.Count;
+        for (int place = 1; place < best.Length && _runs.Count == count; place++)
+        {
+            Run([.. best[..(place - 1)], best[place], best[place - 1], .. best[(place + 1)..]]);
+        }
+    }
+
     /// <summary>The least factor on all targets that lets a blend meet them, and the classes that decide it.</summary>
     private (double Stretch, int[] Bottleneck) LeastStretch(double[] targets, IReadOnlyList<JudgedRun> rivals)
     {
@@ -105,7 +124,7 @@ internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<S
         }
 
         double tooSmall = 1;
-        double enough = Step * Math.Max(1, _runs.Values.Min(run => Targeted(targets).Max(i => run.Waits[i] / targets[i])));
+        double enough = Step * Math.Max(1, _runs.Values.Min(known => Targeted(targets).Max(i => known.Run.Waits[i] / targets[i])));
         while (enough > tooSmall * Step)
         {
             double middle = Math.Sqrt(tooSmall * enough);
@@ -140,7 +159,7 @@ internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<S
 
         while (true)
         {
-            var (strain, weights) = Blend([.. _runs.Values, .. rivals], targeted, targets);
+            var (strain, weights) = Blend([.. _runs.Values.Select(entry => entry.Run), .. rivals], targeted, targets);
             var fit = (strain, targeted.Where(i => weights[i] > 1e-9).ToArray());
             int known = _runs.Count;
             if (strain <= Rounding || known >= 32 + (4 * targets.Length))
@@ -148,10 +167,15 @@ internal sealed class OrderMix(Settings settings, TrafficProfile traffic, Func<S
                 return fit;
             }
 
-            var run = Run(targeted.OrderByDescending(i => weights[i] / targets[i] / Math.Max(traffic.Work(i), 1e-100)));
+            var guess = Run(targeted.OrderByDescending(i => weights[i] / targets[i] / Math.Max(traffic.Work(i), 1e-100)));
+
+            if (_triesNeighbours && _runs.Count == known)
+            {
+                RunOneNeighbour(run => targeted.Sum(i => weights[i] * run.Strain(i, targets[i])));
+            }
 
             // For means, no order should beat this one on the weighted sum, so the sum bounds the strain from below.
-            double bound = _hasPercentiles ? 0 : targeted.Sum(i => weights[i] * run.Strain(i, targets[i]));
+            double bound = _hasPercentiles ? 0 : targeted.Sum(i => weights[i] * guess.Strain(i, targets[i]));
             if (_runs.Count == known || bound >= strain || (decideOnly && bound > 1))
             {
                 return fit;

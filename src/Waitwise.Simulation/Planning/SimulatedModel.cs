@@ -63,16 +63,16 @@ internal sealed class SimulatedModel : IWaitModel
             return targets;
         }
 
-        _mix.RunEveryOrderIfFew(targets);
+        _mix.SearchThoroughly(targets);
         double[] edge = _mix.Nearest(targets, Rivals(adaptive, trial, _workload));
         return _settings.HasPercentiles() && !edge.SequenceEqual(targets) ? Settle(targets, edge) : edge;
     }
 
     public bool CanMeet(double[] targets, double growth) => PowerIfMet(_fastest.WithTargets(targets), new HastenedWorkload(_workload, growth)) is not null;
 
-    // With percentiles the cμ rule is a poorer guide, and a plan for that many workers would try every order.
+    // With percentiles the cμ rule is a poorer guide, and a plan for that many workers would search thoroughly.
     public bool CanMeetWith(double[] targets, int workers) =>
-        PowerIfMet(_fastest.WithTargets(targets) with { Workers = workers }, _workload, triesEveryOrder: _settings.HasPercentiles()) is not null;
+        PowerIfMet(_fastest.WithTargets(targets) with { Workers = workers }, _workload, isThorough: _settings.HasPercentiles()) is not null;
 
     /// <summary>The lesser of what the default policy uses and what the cheapest fixed level does, of those that meet the targets.</summary>
     public double? LeastPower(double[] targets)
@@ -135,7 +135,7 @@ internal sealed class SimulatedModel : IWaitModel
         ? [adaptive, .. Baselines.Select(policy => new JudgedRun(settings.Under(policy), workload, _cancellationToken))]
         : [];
 
-    private double? PowerIfMet(Settings settings, Workload workload, bool triesEveryOrder = false)
+    private double? PowerIfMet(Settings settings, Workload workload, bool isThorough = false)
     {
         var adaptive = new JudgedRun(settings, workload, _cancellationToken);
         if (adaptive.Result.MeetsTargets)
@@ -150,9 +150,9 @@ internal sealed class SimulatedModel : IWaitModel
         }
 
         var mix = new OrderMix(settings, _traffic, trial => new JudgedRun(trial, workload, _cancellationToken));
-        if (triesEveryOrder)
+        if (isThorough)
         {
-            mix.RunEveryOrderIfFew(settings.Targets());
+            mix.SearchThoroughly(settings.Targets());
         }
 
         return mix.Contains(settings.Targets(), Rivals(adaptive, settings, workload)) ? adaptive.Result.MeanPower : null;
