@@ -5,7 +5,7 @@ using Waitwise.Benchmarks.Contenders;
 
 namespace Waitwise.Benchmarks;
 
-/// <summary>What more classes, power levels and a listener add to the cost of a job.</summary>
+/// <summary>What more classes, power levels, percentile targets and a listener add to the cost of a job.</summary>
 public class Scaling : IDisposable
 {
     private const int Jobs = 100_000;
@@ -27,6 +27,9 @@ public class Scaling : IDisposable
     public void StartPowerLevels() => _waitwise = new(2, options =>
         PowerLevel.FromRateFunction(Math.Cbrt, 0.125, 1, 7).ToList().ForEach(options.Power.Levels.Add));
 
+    [GlobalSetup(Target = nameof(WithPercentileTargets))]
+    public void StartPercentileTargets() => _waitwise = new(2, options => options.Classes.Values.ToList().ForEach(jobClass => jobClass.TargetPercentile = 95));
+
     [GlobalSetup(Target = nameof(WithOpenTelemetryMetrics))]
     public void StartMetrics()
     {
@@ -34,7 +37,7 @@ public class Scaling : IDisposable
         _waitwise = new(2);
     }
 
-    [Benchmark(OperationsPerInvoke = Jobs, Baseline = true)]
+    [Benchmark(OperationsPerInvoke = Jobs, Baseline = true), BenchmarkCategory(Marks.Category)]
     public void With2Classes() => Run();
 
     [Benchmark(OperationsPerInvoke = Jobs)]
@@ -46,7 +49,10 @@ public class Scaling : IDisposable
     [Benchmark(OperationsPerInvoke = Jobs)]
     public void WithPowerLevels() => Run();
 
-    [Benchmark(OperationsPerInvoke = Jobs)]
+    [Benchmark(OperationsPerInvoke = Jobs), BenchmarkCategory(Marks.Category)]
+    public void WithPercentileTargets() => Run();
+
+    [Benchmark(OperationsPerInvoke = Jobs), BenchmarkCategory(Marks.Category)]
     public void WithOpenTelemetryMetrics() => Run();
 
     [GlobalCleanup]

@@ -21,7 +21,7 @@ public class Throughput : IDisposable
     [Benchmark(OperationsPerInvoke = Jobs)]
     public void FifoChannel() => _countdown.Run(_fifo, Jobs, producers: Producers);
 
-    [Benchmark(OperationsPerInvoke = Jobs, Baseline = true)]
+    [Benchmark(OperationsPerInvoke = Jobs, Baseline = true), BenchmarkCategory(Marks.Category)]
     public void PrioritizedChannel() => _countdown.Run(_prioritized, Jobs, producers: Producers);
 
     [Benchmark(OperationsPerInvoke = Jobs)]
@@ -30,7 +30,7 @@ public class Throughput : IDisposable
     [Benchmark(OperationsPerInvoke = Jobs)]
     public void SynchronousActionBlock() => _countdown.Run(_synchronousBlock, Jobs, producers: Producers);
 
-    [Benchmark(OperationsPerInvoke = Jobs)]
+    [Benchmark(OperationsPerInvoke = Jobs), BenchmarkCategory(Marks.Category)]
     public void Waitwise() => _countdown.Run(_waitwise, Jobs, producers: Producers);
 
     [GlobalCleanup]

@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 
@@ -6,6 +7,7 @@ namespace Waitwise.Benchmarks.Contenders;
 /// <summary>A started host with the default policy, and targets of 10 ms, 20 ms and so on.</summary>
 internal sealed class WaitwiseContender : IContender
 {
+    private readonly IConfigurationRoot _configuration = new ConfigurationBuilder().AddInMemoryCollection().Build();
     private readonly IHost _host;
 
     public WaitwiseContender(int classes = 4, Action<WaitwiseOptions>? configure = null)
@@ -21,6 +23,7 @@ internal sealed class WaitwiseContender : IContender
 
             configure?.Invoke(options);
         });
+        builder.Services.AddWaitwise(_configuration);
         _host = builder.Build();
         _host.Start();
         Jobs = _host.Services.GetRequiredService<IJobDispatcher>();
@@ -50,6 +53,15 @@ internal sealed class WaitwiseContender : IContender
         });
         held.Task.Wait();
         return release;
+    }
+
+    public void SetWorkers(int workers)
+    {
+        lock (_configuration)
+        {
+            _configuration["Workers"] = $"{workers}";
+            _configuration.Reload();
+        }
     }
 
     public Task StopAsync() => _host.StopAsync();

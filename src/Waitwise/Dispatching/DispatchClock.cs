@@ -8,9 +8,12 @@ internal sealed class DispatchClock(TimeProvider time)
     private readonly long _origin = time.GetTimestamp();
     private readonly double _frequency = time.TimestampFrequency;
 
+    // Multiplying is faster, but dividing gives a fake clock's round numbers exactly.
+    private readonly double _tick = time == TimeProvider.System ? 1.0 / time.TimestampFrequency : 0;
+
     public TimeProvider Provider => time;
 
-    public double Now => (time.GetTimestamp() - _origin) / _frequency;
+    public double Now => _tick > 0 ? (TimeProvider.System.GetTimestamp() - _origin) * _tick : (time.GetTimestamp() - _origin) / _frequency;
 
     /// <summary>Runs an action without the caller's execution context, so that what it starts keeps none of the caller's values.</summary>
     public static T Detached<T>(Func<T> start)

@@ -5,6 +5,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Testing;
 using Microsoft.Extensions.Time.Testing;
+using Waitwise.Dispatching;
 
 namespace Waitwise.Tests.Dispatching;
 
@@ -82,6 +83,10 @@ internal sealed class Rig : IAsyncDisposable
 
     /// <summary>Returns once everything submitted so far has run, since "spare" is served last.</summary>
     public Task DrainAsync() => Jobs.RunAsync("spare", _ => ValueTask.CompletedTask).WaitAsync(Patience);
+
+    /// <summary>Has closed the intake by the time it returns, which stopping the host need not have.</summary>
+    public Task StopAsync(CancellationToken timeout = default) =>
+        Host.Services.GetRequiredService<LiveDispatcher>().Lifecycle.StopAsync(timeout).WaitAsync(Patience, CancellationToken.None);
 
     public void Advance(double milliseconds) => Clock.Advance(TimeSpan.FromMilliseconds(milliseconds));
 

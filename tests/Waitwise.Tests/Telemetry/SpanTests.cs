@@ -43,6 +43,28 @@ public sealed class SpanTests : IDisposable
         Assert.Empty(span.Links);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_lease_is_a_child_of_its_holder_and_is_current_only_once_entered(bool hadToWait)
+    {
+        await using var rig = await Rig.StartAsync();
+        var before = hadToWait ? await rig.Jobs.AcquireAsync("slow") : null;
+        using var holder = new Activity("holder").Start();
+        var acquiring = rig.Jobs.AcquireAsync("fast").AsTask();
+        before?.Dispose();
+        var lease = await acquiring;
+
+        Assert.Same(holder, Activity.Current);
+        lease.Enter();
+        var inside = Activity.Current;
+        lease.Fail(new IOException());
+
+        Assert.Same(holder, Activity.Current);
+        Assert.Same(inside, Assert.Single(Spans("fast")));
+        Assert.Equal((holder.SpanId, ActivityStatusCode.Error), (inside!.ParentSpanId, inside.Status));
+    }
+
     [Fact]
     public async Task Jobs_that_submit_their_successors_link_instead_of_growing_one_trace()
     {

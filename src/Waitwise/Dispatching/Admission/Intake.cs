@@ -13,11 +13,12 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     [ThreadStatic]
     private static bool _threadHasSubmitted;
 
-    private readonly Lock _sync = new();
     private readonly ArrivalRing _ring = new();
     private readonly FollowUps _followUps = new();
     private readonly Func<Lane, string?, bool> _keyHasRoom = (lane, key) => !lane.LimitsKeys || scheduler.QueuedOf(lane.Index, key) < lane.Settings.CapacityPerKey;
     private volatile FrozenDictionary<string, Lane> _lanesByName = FrozenDictionary<string, Lane>.Empty;
+    private volatile FrozenDictionary<string, Lane> _lanesByExactName = FrozenDictionary<string, Lane>.Empty;
+    private Latch _sync;
     private volatile bool _hasFreeWorker;
     private volatile bool _isArmed;
     private DispatcherState _state;
@@ -41,7 +42,9 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         return hasSubmitted;
     }
 
-    public Lane? FindLane(string className) => _lanesByName.TryGetValue(className, out var lane) ? lane : null;
+    // Most callers spell a class as it is configured, and ignoring case takes twice as long.
+    public Lane? FindLane(string className) =>
+        _lanesByExactName.TryGetValue(className, out var lane) || _lanesByName.TryGetValue(className, out lane) ? lane : null;
 
     /// <summary>Accepts a ticket now or when there is room. From here on, whatever happens reaches it through <see cref="Ticket.End"/>.</summary>
     public void Submit(Ticket ticket)
@@ -89,7 +92,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     /// <param name="parent">The worker of the job that submits this one, if a job of this dispatcher does.</param>
     public Admission AdmitUnderEngine(Lane lane, Job job, string? key, WhenFull whenFull, Worker? parent)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (job.Ticket?.Stage == TicketStage.Ended)
             {
@@ -133,7 +136,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
 
     public bool CheckRoomUnderEngine(Lane lane, string? key, Worker? parent)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             bool hasRoom = !IsClosedTo(parent) && HasRoomLocked(lane, key);
             lane.Rejected += hasRoom ? 0 : 1;
@@ -141,12 +144,12 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         }
     }
 
-    public int ReadArrivalsUnderEngine() => _ring.MoveTo(scheduler);
+    public int ReadArrivalsUnderEngine() => _ring.IsEmpty ? 0 : _ring.MoveTo(scheduler);
 
     /// <summary>Gives the room that a job of this key has left to those in line.</summary>
     public void OfferRoomUnderEngine(Lane lane, string? key)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             lane.Line.Reopen(key);
             ServeLineLocked(lane);
@@ -156,7 +159,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     /// <summary>Ends a ticket that has not been accepted.</summary>
     public bool TryWithdrawUnderEngine(Ticket ticket)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (ticket.Stage > TicketStage.AwaitingRoom)
             {
@@ -176,7 +179,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     /// <summary>Has the next arrival send the scout. Returns false if a job has come in already.</summary>
     public bool TryArmUnderEngine()
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             _isArmed = _ring.IsEmpty;
             return _isArmed;
@@ -191,7 +194,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
             return false;
         }
 
-        lock (_sync)
+        using (_sync.Enter())
         {
             return TryDisarmLocked();
         }
@@ -201,10 +204,11 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     public void ConfigureUnderEngine(DispatchEngine engine)
     {
         var classes = scheduler.State.ClassArray;
-        lock (_sync)
+        using (_sync.Enter())
         {
             Lanes = [.. Lanes, .. classes[Lanes.Length..].Select(c => new Lane(engine, c.Index, c.Settings))];
             _lanesByName = Lanes.ToFrozenDictionary(lane => lane.Name, StringComparer.OrdinalIgnoreCase);
+            _lanesByExactName = _lanesByName.ToFrozenDictionary(StringComparer.Ordinal);
             foreach (var lane in Lanes)
             {
                 lane.Settings = classes[lane.Index].Settings;
@@ -217,11 +221,11 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     /// <summary>Refuses later jobs, and returns the tickets that may no longer wait for room. While it drains, follow-ups are spared.</summary>
     public List<Ticket> CloseUnderEngine(DispatcherState state)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             _state = state;
             ReadArrivalsUnderEngine();
-            var refused = Lanes.SelectMany(lane => lane.Line.ToList()).Where(ticket => !ticket.IsFollowUp || state == DispatcherState.Stopped).ToList();
+            var refused = Lanes.SelectMany(lane => lane.Line.Tickets).Where(ticket => !ticket.IsFollowUp || state == DispatcherState.Stopped).ToList();
             foreach (var ticket in refused)
             {
                 ticket.Lane.Line.Remove(ticket);
@@ -257,7 +261,9 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     {
         double arrival = clock.Now;
         bool sendScout;
-        lock (_sync)
+
+        // Producers that collide have outrun the worker, which may need one of their cores. A caller who awaits is about to give its own up.
+        using (_sync.Enter(givesWay: !job.Body.IsTicket))
         {
             isRingFull = _ring.IsFull;
             if (isRingFull || _state >= DispatcherState.Draining || lane.LimitsKeys || job.Ticket?.Stage == TicketStage.Ended)

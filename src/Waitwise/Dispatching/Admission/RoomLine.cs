@@ -1,28 +1,29 @@
+using System.Runtime.InteropServices;
+
 namespace Waitwise.Dispatching;
 
 /// <summary>
 /// Tickets waiting for room, first come first served. One whose key is full stands aside, so that it blocks
-/// no other key, and goes first when its key has room again. Any of them can leave in constant time.
+/// no other key, and has its old place again when its key has room. Any of them can leave in constant time.
 /// </summary>
 /// <remarks>It changes only under both locks, so either is enough to read it.</remarks>
 internal sealed class RoomLine
 {
-    private readonly LinkedList<Ticket> _main = new();
-    private readonly Dictionary<string, LinkedList<Ticket>> _aside = [];
-    private readonly Queue<string> _reopened = new();
-    private readonly Dictionary<Ticket, LinkedListNode<Ticket>> _nodes = [];
+    private readonly LinkedList<Place> _main = new();
+    private readonly Dictionary<string, LinkedList<Place>> _aside = [];
+    private readonly Dictionary<Ticket, LinkedListNode<Place>> _nodes = [];
+
+    // Keys that stand aside and may have room again, each under a number no later than its first ticket's.
+    private readonly PriorityQueue<string, long> _reopened = new();
+    private long _joined;
 
     public bool IsEmpty { get; private set; } = true;
 
-    /// <summary>Whether anybody waits for the class itself to have room.</summary>
-    public bool AwaitsClass => !IsEmpty && _main.Count + _reopened.Count > 0;
-
-    /// <summary>Each key's tickets are in their order.</summary>
-    public List<Ticket> ToList() => [.. _aside.Values.SelectMany(tickets => tickets), .. _main];
+    public IEnumerable<Ticket> Tickets => _nodes.Values.Select(node => node.Value).OrderBy(place => place.Number).Select(place => place.Ticket);
 
     public void Add(Ticket ticket)
     {
-        _nodes.Add(ticket, _main.AddLast(ticket));
+        _nodes.Add(ticket, _main.AddLast(new Place(ticket, ++_joined)));
         IsEmpty = false;
     }
 
@@ -41,40 +42,59 @@ internal sealed class RoomLine
         {
             _nodes.TrimExcess();
             _aside.TrimExcess();
+            _reopened.Clear();
+            _reopened.TrimExcess();
         }
     }
 
     /// <summary>Notes that a job of this key has left the queue.</summary>
     public void Reopen(string? key)
     {
-        if (_aside.ContainsKey(key ??= ""))
+        if (_aside.TryGetValue(key ??= "", out var places))
         {
-            _reopened.Enqueue(key);
+            _reopened.Enqueue(key, places.First!.Value.Number);
         }
     }
 
     /// <summary>Notes that the limit for each key may have risen.</summary>
     public void ReopenAll()
     {
+        _reopened.Clear();
         foreach (string key in _aside.Keys)
         {
-            _reopened.Enqueue(key);
+            Reopen(key);
         }
     }
 
-    /// <summary>Removes and returns the next ticket whose key has room, if there is one.</summary>
-    public Ticket? TakeNext(Func<Lane, string?, bool> keyHasRoom)
+    /// <summary>Removes and returns the earliest ticket whose key has room, if there is one.</summary>
+    public Ticket? TakeNext(Func<Lane, string?, bool> keyHasRoom) => TakeReopened(keyHasRoom) ?? TakeFromMain(keyHasRoom);
+
+    // Whoever stands aside came before everybody in the main line.
+    private Ticket? TakeReopened(Func<Lane, string?, bool> keyHasRoom)
     {
-        for (; _reopened.TryPeek(out string? key); _reopened.Dequeue())
+        while (_reopened.TryDequeue(out string? key, out long number))
         {
-            if (_aside.GetValueOrDefault(key)?.First?.Value is { } ticket && keyHasRoom(ticket.Lane, ticket.Key))
+            if (_aside.GetValueOrDefault(key)?.First?.Value is not { } first || !keyHasRoom(first.Ticket.Lane, first.Ticket.Key))
             {
-                Remove(ticket);
-                return ticket;
+                continue;
             }
+
+            if (first.Number == number)
+            {
+                Remove(first.Ticket);
+                Reopen(key);
+                return first.Ticket;
+            }
+
+            Reopen(key);
         }
 
-        while (_main.First is { Value: var ticket } node)
+        return null;
+    }
+
+    private Ticket? TakeFromMain(Func<Lane, string?, bool> keyHasRoom)
+    {
+        while (_main.First is { Value.Ticket: var ticket } node)
         {
             if (keyHasRoom(ticket.Lane, ticket.Key))
             {
@@ -83,19 +103,11 @@ internal sealed class RoomLine
             }
 
             _main.Remove(node);
-            StandAside(ticket.Key ?? "", node);
+            (CollectionsMarshal.GetValueRefOrAddDefault(_aside, ticket.Key ?? "", out _) ??= new()).AddLast(node);
         }
 
         return null;
     }
 
-    private void StandAside(string key, LinkedListNode<Ticket> node)
-    {
-        if (!_aside.TryGetValue(key, out var tickets))
-        {
-            _aside.Add(key, tickets = new LinkedList<Ticket>());
-        }
-
-        tickets.AddLast(node);
-    }
+    private readonly record struct Place(Ticket Ticket, long Number);
 }

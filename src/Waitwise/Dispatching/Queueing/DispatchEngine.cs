@@ -17,7 +17,6 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     // Each look at the arrivals takes cache lines from the producers' core, and costs more than an empty job.
     private const double LookInterval = 5e-6;
 
-    private readonly Lock _sync = new();
     private readonly Scheduler<Job> _scheduler;
     private readonly QueueState _queue;
     private readonly Intake _intake;
@@ -26,6 +25,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     private readonly Crew _crew;
     private readonly PoolGuard _poolGuard;
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Latch _sync;
     private Lane.Counter[] _departures = [];
     private ulong _classesWithLine;
     private DispatcherState _state;
@@ -73,7 +73,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
     public Admission Admit(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             var admission = _intake.AdmitUnderEngine(lane, job, key, whenFull, JobScope.FindIn(this));
             _classesWithLine |= lane.Line.IsEmpty ? 0 : ClassSet.Of(lane.Index);
@@ -84,15 +84,28 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
     public bool CheckRoom(Lane lane, string? key)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             return _intake.CheckRoomUnderEngine(lane, key, JobScope.FindIn(this));
         }
     }
 
+    /// <summary>How many more workers the class could take under this key, and how many of its jobs wait. It counts nothing as rejected.</summary>
+    public (int Free, int Waiting) Peek(int classIndex, string? key) => WithScheduler(_ =>
+    {
+        var jobClass = _queue.ClassArray[classIndex];
+        int free = Math.Min(_queue.Workers - _queue.BusyWorkers, jobClass.Settings.MaxWorkers - jobClass.Running);
+        if (jobClass.Settings.MaxWorkersPerKey != int.MaxValue)
+        {
+            free = Math.Min(free, jobClass.Settings.MaxWorkersPerKey - _crew.RunningIn(classIndex).Count(worker => worker.Started.Key == key));
+        }
+
+        return (_state == DispatcherState.Running ? Math.Max(0, free) : 0, jobClass.Queued);
+    });
+
     public void ReadArrivals()
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             _intake.ReadArrivalsUnderEngine();
         }
@@ -102,7 +115,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public WorkerLease? TryLend(Lane lane, string? key)
     {
         double now = Clock.Now;
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (_state != DispatcherState.Running)
             {
@@ -116,16 +129,9 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
                 other.Queue(TryStartLocked(other, now) ? Turn.Run : Turn.Retry, preferLocal: false);
             }
 
-            WorkerLease? lease = null;
-            if (HasFreeWorker && !_scheduler.HasEligibleJob && !lane.Line.AwaitsClass && _scheduler.TryStartAtOnce(lane.Index, key, now, out var started))
-            {
-                var worker = _crew.Take();
-                worker.Job.Body = LeaseTicket.Unqueued;
-                worker.Started = started;
-                BeginLocked(worker);
-                lease = new WorkerLease(worker, worker.Stamp);
-            }
-
+            // A class can be full while a worker is free, if its keys are at their caps. Callers in line must not be passed then.
+            bool hasRoom = _queue.ClassArray[lane.Index].Queued < lane.Settings.Capacity;
+            var lease = hasRoom && HasFreeWorker && !_scheduler.HasEligibleJob ? TryLendLocked(lane, key, now) : null;
             AttendLocked();
             return lease;
         }
@@ -134,7 +140,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     void IThreadPoolWorkItem.Execute()
     {
         Worker worker;
-        lock (_sync)
+        using (_sync.Enter())
         {
             _isWatching = false;
             worker = _crew.Take();
@@ -147,7 +153,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public Turn Next(Worker worker)
     {
         double now = Clock.Now;
-        lock (_sync)
+        using (_sync.Enter())
         {
             return PickLocked(worker, now, mustLook: true, mayPark: true);
         }
@@ -164,7 +170,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public Turn Complete(Worker worker, long stamp, bool mustLook, out Ticket? ticket)
     {
         double now = Clock.Now;
-        lock (_sync)
+        using (_sync.Enter())
         {
             ticket = null;
             if (worker.Stamp != stamp)
@@ -182,7 +188,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public Turn CompleteAndReport(Worker worker, long stamp, bool mustLook, out JobReport report)
     {
         double now = Clock.Now;
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (worker.Stamp != stamp)
             {
@@ -199,7 +205,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public JobReport? Finish(Worker worker, long stamp, JobOutcome outcome)
     {
         double now = Clock.Now;
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (worker.Stamp != stamp)
             {
@@ -213,12 +219,21 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         }
     }
 
+    /// <summary>If true, whoever ends that job will see what the caller has written so far.</summary>
+    public bool IsRunning(Worker worker, long stamp)
+    {
+        using (_sync.Enter())
+        {
+            return worker.Stamp == stamp;
+        }
+    }
+
     /// <summary>Frees the place of a job that goes on running. Its outcome is counted when it ends.</summary>
     public bool Release(Worker worker, long stamp)
     {
         double now = Clock.Now;
         RunLimit? limit;
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (worker.Stamp != stamp || worker.IsReleased)
             {
@@ -240,7 +255,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public void Cancel(Ticket ticket)
     {
         JobReport? report = null;
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (!_intake.TryWithdrawUnderEngine(ticket))
             {
@@ -270,7 +285,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public void ExpireOverdue() => Outcomes.Pending.Run(() =>
     {
         List<JobReport> expired = [];
-        lock (_sync)
+        using (_sync.Enter())
         {
             _alarm.Forget();
             _intake.ReadArrivalsUnderEngine();
@@ -291,7 +306,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public void Start()
     {
         _reminder.Dispose();
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (_state == DispatcherState.NotStarted)
             {
@@ -307,7 +322,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     {
         List<Ticket> refused = [];
         _reminder.Dispose();
-        lock (_sync)
+        using (_sync.Enter())
         {
             if (_state < DispatcherState.Draining)
             {
@@ -326,7 +341,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     {
         List<JobReport> unstarted = [];
         List<Ticket> refused;
-        lock (_sync)
+        using (_sync.Enter())
         {
             _state = DispatcherState.Stopped;
             _mayStartJobs = false;
@@ -352,7 +367,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     /// <summary>Takes on new classes, class settings, workers and budget. Existing classes must keep their places.</summary>
     public void Reconfigure(Settings settings)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             _scheduler.Reconfigure(settings, Clock.Now);
             ConfigureLanesLocked();
@@ -364,7 +379,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
     public void SetLevel(int level)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             _scheduler.SetLevel(level, Clock.Now);
         }
@@ -373,7 +388,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     /// <summary>Reads or adjusts the scheduler's accounts, brought up to the present, under the lock.</summary>
     public T WithScheduler<T>(Func<Scheduler<Job>, T> use)
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             _intake.ReadArrivalsUnderEngine();
             _scheduler.CatchUp(Clock.Now);
@@ -383,7 +398,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
     public Worker[] GetWorkers()
     {
-        lock (_sync)
+        using (_sync.Enter())
         {
             return [.. _crew.All];
         }
@@ -472,6 +487,20 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         BeginLocked(worker);
         FreeRoomLocked(worker.Started.ClassIndex, worker.Started.Key);
         return true;
+    }
+
+    private WorkerLease? TryLendLocked(Lane lane, string? key, double now)
+    {
+        var worker = _crew.Take();
+        if (!_scheduler.TryStartAtOnce(lane.Index, key, now, out worker.Started))
+        {
+            _crew.Park(worker);
+            return null;
+        }
+
+        worker.Job.Body = LeaseTicket.Unqueued;
+        BeginLocked(worker);
+        return new WorkerLease(worker, worker.Stamp);
     }
 
     private void BeginLocked(Worker worker)

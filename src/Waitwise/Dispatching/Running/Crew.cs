@@ -1,3 +1,5 @@
+using Waitwise.Configuration;
+
 namespace Waitwise.Dispatching;
 
 /// <summary>
@@ -32,6 +34,9 @@ internal sealed class Crew(DispatchEngine engine)
         _parked.Push(worker);
     }
 
+    /// <summary>The workers that a class's jobs hold.</summary>
+    public List<Worker> RunningIn(int classIndex) => _all.FindAll(worker => worker.HasJob && !worker.IsReleased && worker.Started.ClassIndex == classIndex);
+
     /// <summary>Adds to a class's snapshot what only the workers know.</summary>
     public ClassSnapshot DescribeRunning(ClassSnapshot jobClass, int classIndex, double now)
     {
@@ -40,11 +45,13 @@ internal sealed class Crew(DispatchEngine engine)
             return jobClass;
         }
 
-        var running = _all.FindAll(worker => worker.HasJob && !worker.IsReleased && worker.Started.ClassIndex == classIndex);
+        var running = RunningIn(classIndex);
         var oldest = running.MinBy(worker => worker.Started.Start)!;
         return jobClass with
         {
             Stuck = running.Count(worker => worker.IsStuck(now)),
+            LongestRun = Duration.ToTimeSpan(now - oldest.Started.Start),
+            LongestRunningJob = oldest.Job.Body.Describe(oldest.Job),
         };
     }
 

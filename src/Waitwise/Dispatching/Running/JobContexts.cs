@@ -11,11 +11,15 @@ internal struct JobContexts
     private ExecutionContext? _marked;
     private JobScope? _scope;
 
-    // What the thread had allocated when the scope's last job began.
+    // What this thread had allocated when it last looked, or -1 if it has not.
     private long _allocated;
 
     /// <summary>Called on a thread that has no context yet.</summary>
-    public void Begin() => _clean ??= ExecutionContext.Capture()!;
+    public void Begin()
+    {
+        _clean ??= ExecutionContext.Capture()!;
+        _allocated = -1;
+    }
 
     /// <summary>Returns the context that is now in force.</summary>
     public ExecutionContext Enter(Worker worker, long stamp, ExecutionContext? caller)
@@ -33,9 +37,14 @@ internal struct JobContexts
             _scope.Enter();
             marked = ExecutionContext.Capture()!;
             _marked = isClean ? marked : null;
+            _allocated = -1;
         }
 
-        _allocated = GC.GetAllocatedBytesForCurrentThread();
+        if (_allocated < 0)
+        {
+            _allocated = GC.GetAllocatedBytesForCurrentThread();
+        }
+
         return marked;
     }
 

@@ -151,7 +151,7 @@ internal sealed class Worker : IThreadPoolWorkItem
         }
 
         var context = _contexts.Enter(this, _jobStamp, ticket?.Context);
-        if (_outcomes.Telemetry.IsEnabled)
+        if (_outcomes.Telemetry.IsTracing)
         {
             StartSpan();
             context = ExecutionContext.Capture() ?? context;

@@ -28,7 +28,7 @@ internal sealed class WorkerLease(Worker worker, long stamp) : JobLease
         worker.ApplyLevel();
 
         // The span becomes the current one only on Enter, since nothing would take it out of the holder's context again.
-        if (worker.Engine.Outcomes.Telemetry.IsEnabled && (context ?? ExecutionContext.Capture()) is { } holder)
+        if (worker.Engine.Outcomes.Telemetry.IsTracing && (context ?? ExecutionContext.Capture()) is { } holder)
         {
             ExecutionContext.Run(holder, static worker => ((Worker)worker!).StartSpan(), worker);
         }
@@ -75,7 +75,7 @@ internal sealed class WorkerLease(Worker worker, long stamp) : JobLease
         var limit = new RunLimit(timeLeft, engine.Clock, engine.Outcomes.Faults, CancellationToken.None, worker.Abort);
 
         // If the lease ends meanwhile, either End sees the limit or this sees the end.
-        if (Interlocked.CompareExchange(ref _limit, limit, null) is not null || !IsHeld)
+        if (Interlocked.CompareExchange(ref _limit, limit, null) is not null || !engine.IsRunning(worker, stamp))
         {
             limit.Dispose();
         }

@@ -144,18 +144,8 @@ internal class Submitter : IJobDispatcher
 
     public bool CheckRoom(string className) => Engine.CheckRoom(GetLane(className), Key);
 
-    /// <summary>How many more workers the class could take, and how many of its jobs wait. It counts nothing as rejected.</summary>
-    public (int Free, int Waiting) Peek(string className)
-    {
-        int index = GetLane(className).Index;
-        return Engine.WithScheduler(scheduler =>
-        {
-            var state = scheduler.State;
-            var jobClass = state.ClassArray[index];
-            int free = Math.Min(state.Workers - state.BusyWorkers, jobClass.Settings.MaxWorkers - jobClass.Running);
-            return (Math.Max(0, free), jobClass.Queued);
-        });
-    }
+    /// <inheritdoc cref="DispatchEngine.Peek"/>
+    public (int Free, int Waiting) Peek(string className) => Engine.Peek(GetLane(className).Index, Key);
 
     private static async Task<TResult> RunHereAsync<TResult>(AwaitedTicket<TResult> ticket, JobLease lease)
     {

@@ -1,0 +1,33 @@
+using Waitwise.Dispatching;
+
+namespace Waitwise.Tests.Dispatching;
+
+public class LatchTests
+{
+    private Latch _latch;
+
+    [Fact]
+    public void Threads_hold_it_one_at_a_time_even_after_an_owner_has_entered_it_again()
+    {
+        long count = 0;
+        void Count(bool givesWay)
+        {
+            for (int i = 0; i < 20_000; i++)
+            {
+                using (_latch.Enter(givesWay))
+                {
+                    long before = count;
+                    _latch.Enter().Dispose();
+                    Thread.SpinWait(i % 1000 == 0 ? 5000 : 1);
+                    count = before + 1;
+                }
+            }
+        }
+
+        var threads = Enumerable.Range(0, 4).Select(i => new Thread(() => Count(i % 2 == 0))).ToList();
+        threads.ForEach(thread => thread.Start());
+        threads.ForEach(thread => thread.Join());
+
+        Assert.Equal(80_000, count);
+    }
+}
