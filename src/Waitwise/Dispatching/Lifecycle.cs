@@ -14,7 +14,6 @@ internal sealed class Lifecycle : IDisposable
     private readonly DispatchEngine _engine;
     private readonly Housekeeper _housekeeper;
     private readonly IMachine _machine;
-    private readonly Lock _sync = new();
 
     public Lifecycle(DispatchEngine engine, Housekeeper housekeeper, IMachine machine)
     {
@@ -27,19 +26,16 @@ internal sealed class Lifecycle : IDisposable
 
     public void Start()
     {
-        lock (_sync)
-        {
-            _machine.Start(_engine);
-            _engine.Start();
-        }
+        _machine.Start(_engine);
+        _engine.Start();
     }
 
     public async Task StopAsync(CancellationToken timeout)
     {
-        var workers = _engine.Drain();
-        await workers.WaitAsync(timeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var drained = _engine.Drain();
+        await drained.WaitAsync(timeout).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Abort();
-        await workers.WaitAsync(Grace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await drained.WaitAsync(Grace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Abandon();
         _machine.Dispose();
         await _engine.Outcomes.Pending.WhenDone().WaitAsync(CallbackGrace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Waitwise;
 
 /// <summary>
@@ -31,7 +33,7 @@ public abstract class JobLease : IDisposable
     }
 
     /// <summary>Gives the worker back and counts the job as completed. It does nothing if the lease has ended.</summary>
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Usage", "CA1816", Justification = "Only this assembly can derive from it, and no lease has a finalizer.")]
+    [SuppressMessage("Usage", "CA1816", Justification = "Only this assembly can derive from it, and no lease has a finalizer.")]
     public void Dispose() => End(failure: null);
 
     private protected abstract void End(Exception? failure);

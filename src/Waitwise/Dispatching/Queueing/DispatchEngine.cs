@@ -8,10 +8,7 @@ namespace Waitwise.Dispatching;
 /// The state machine of the live dispatcher. It owns the scheduler and the lock around it, and every job
 /// changes stage under that lock. Jobs, callbacks, actuators and listeners run outside it.
 /// </summary>
-/// <remarks>
-/// No thread waits for work. While a worker is free, either the intake is armed to queue the scout on the next
-/// arrival, or the scout is on its way. The scout is this object, as an item of work for the thread pool.
-/// </remarks>
+/// <remarks>As an item of work for the thread pool, it is the <see cref="Lookout"/>'s scout.</remarks>
 internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 {
     // Each look at the arrivals takes cache lines from the producers' core, and costs more than an empty job.
@@ -22,16 +19,14 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     private readonly Intake _intake;
     private readonly ExpiryAlarm _alarm;
     private readonly StartReminder _reminder;
+    private readonly JobSteps _steps;
+    private readonly Lookout _lookout;
     private readonly Crew _crew;
     private readonly PoolGuard _poolGuard;
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private Latch _sync;
-    private Lane.Counter[] _departures = [];
-    private ulong _classesWithLine;
     private DispatcherState _state;
     private bool _mayStartJobs;
-    private bool _hadFreeWorker;
-    private bool _isWatching;
     private bool _isAtRest = true;
 
     public DispatchEngine(Settings settings, DispatchClock clock, OutcomeReporter outcomes, LevelSwitch? levels)
@@ -46,6 +41,8 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         _alarm = new ExpiryAlarm(clock, () => outcomes.Guard("expiry timer", ExpireOverdue));
         _reminder = new StartReminder(clock, outcomes);
         _intake = new Intake(clock, _scheduler, _alarm, _reminder, scout: this);
+        _lookout = new Lookout(_intake, scout: this);
+        _steps = new JobSteps(_scheduler, _intake, hasActuator: levels is not null);
         ConfigureLanesLocked();
     }
 
@@ -76,7 +73,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         using (_sync.Enter())
         {
             var admission = _intake.AdmitUnderEngine(lane, job, key, whenFull, JobScope.FindIn(this));
-            _classesWithLine |= lane.Line.IsEmpty ? 0 : ClassSet.Of(lane.Index);
+            _steps.LineChanged(lane);
             AttendLocked();
             return admission;
         }
@@ -126,7 +123,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
             while (HasFreeWorker && _scheduler.HasEligibleJob && !_scheduler.HasExpiredJob(now))
             {
                 var other = _crew.Take();
-                other.Queue(TryStartLocked(other, now) ? Turn.Run : Turn.Retry, preferLocal: false);
+                other.Queue(_steps.TryStart(other, now) ? Turn.Run : Turn.Retry, preferLocal: false);
             }
 
             // A class can be full while a worker is free, if its keys are at their caps. Callers in line must not be passed then.
@@ -142,7 +139,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         Worker worker;
         using (_sync.Enter())
         {
-            _isWatching = false;
+            _lookout.ScoutArrived();
             worker = _crew.Take();
         }
 
@@ -179,7 +176,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
             }
 
             ticket = worker.Job.Ticket;
-            FinishLocked(worker, JobOutcome.Completed, now);
+            _steps.Finish(worker, JobOutcome.Completed, now);
             return PickLocked(worker, now, mustLook, mayPark: ticket is null);
         }
     }
@@ -196,7 +193,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
                 return Turn.Leave;
             }
 
-            report = FinishAndReportLocked(worker, JobOutcome.Completed, now);
+            report = _steps.FinishAndReport(worker, JobOutcome.Completed, now);
             return PickLocked(worker, now, mustLook, mayPark: false);
         }
     }
@@ -212,9 +209,9 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
                 return null;
             }
 
-            var report = FinishAndReportLocked(worker, outcome, now);
+            var report = _steps.FinishAndReport(worker, outcome, now);
             EndBusyPeriodLocked();
-            PublishFreeWorkerLocked();
+            _lookout.Publish(HasFreeWorker);
             return report;
         }
     }
@@ -240,8 +237,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
                 return false;
             }
 
-            double size = _scheduler.Release(worker.Started, now);
-            worker.Released = (_queue.Now - worker.Started.Start, size);
+            _steps.Release(worker, now);
             limit = worker.Limit;
             EndBusyPeriodLocked();
             AttendLocked();
@@ -266,7 +262,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
                 }
 
                 _intake.ReadArrivalsUnderEngine();
-                report = ShedLocked(_scheduler.Shed(ticket.Lane.Index, ticket.Place, JobOutcome.Cancelled, Clock.Now), JobOutcome.Cancelled);
+                report = _steps.Cancel(ticket, Clock.Now);
                 AttendLocked();
             }
         }
@@ -284,17 +280,12 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
     public void ExpireOverdue() => Outcomes.Pending.Run(() =>
     {
-        List<JobReport> expired = [];
+        List<JobReport> expired;
         using (_sync.Enter())
         {
             _alarm.Forget();
             _intake.ReadArrivalsUnderEngine();
-            double now = Clock.Now;
-            while (_scheduler.TryExpire(now, out var job))
-            {
-                expired.Add(ShedLocked(job, JobOutcome.Expired));
-            }
-
+            expired = _steps.ExpireOverdue(Clock.Now);
             _alarm.Watch(_scheduler.NextExpiry);
             AttendLocked();
         }
@@ -339,24 +330,16 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     /// <summary>Starts no more jobs, and returns the reports of those that wait, for handing back. Call <see cref="Drain"/> first.</summary>
     public List<JobReport> Stop()
     {
-        List<JobReport> unstarted = [];
+        List<JobReport> unstarted;
         List<Ticket> refused;
         using (_sync.Enter())
         {
             _state = DispatcherState.Stopped;
             _mayStartJobs = false;
             refused = _intake.CloseUnderEngine(_state);
-            double now = Clock.Now;
-            foreach (int index in _scheduler.Order)
-            {
-                while (_queue.ClassArray[index].Queued > 0)
-                {
-                    unstarted.Add(ShedLocked(_scheduler.ShedOldest(index, JobOutcome.HandedBack, now), JobOutcome.HandedBack));
-                }
-            }
-
+            unstarted = _steps.HandBackAll(Clock.Now);
             _scheduler.Trim(all: true);
-            PublishFreeWorkerLocked();
+            _lookout.Publish(HasFreeWorker);
             CheckDrainedLocked();
         }
 
@@ -452,116 +435,40 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
                 return ComeBackLocked(Turn.Expire);
             }
 
-            if (TryStartLocked(worker, now))
+            if (_steps.TryStart(worker, now))
             {
                 AttendLocked();
                 return Turn.Run;
             }
         }
 
-        if (!mayPark || (HasFreeWorker && !TryWatchLocked()))
+        if (!mayPark || (HasFreeWorker && !_lookout.TryWatch()))
         {
             return ComeBackLocked(Turn.Retry);
         }
 
         _crew.Park(worker);
-        PublishFreeWorkerLocked();
+        _lookout.Publish(HasFreeWorker);
         CheckDrainedLocked();
         return Turn.Leave;
     }
 
     private Turn ComeBackLocked(Turn turn)
     {
-        PublishFreeWorkerLocked();
+        _lookout.Publish(HasFreeWorker);
         return turn;
-    }
-
-    private bool TryStartLocked(Worker worker, double now)
-    {
-        if (!_scheduler.TryStart(now, out worker.Job, out worker.Started))
-        {
-            return false;
-        }
-
-        worker.Job.Ticket?.Stage = TicketStage.Running;
-        BeginLocked(worker);
-        FreeRoomLocked(worker.Started.ClassIndex, worker.Started.Key);
-        return true;
     }
 
     private WorkerLease? TryLendLocked(Lane lane, string? key, double now)
     {
         var worker = _crew.Take();
-        if (!_scheduler.TryStartAtOnce(lane.Index, key, now, out worker.Started))
+        if (_steps.TryLend(worker, lane, key, now))
         {
-            _crew.Park(worker);
-            return null;
+            return new WorkerLease(worker, worker.Stamp);
         }
 
-        worker.Job.Body = LeaseTicket.Unqueued;
-        BeginLocked(worker);
-        return new WorkerLease(worker, worker.Stamp);
-    }
-
-    private void BeginLocked(Worker worker)
-    {
-        if (Levels is null)
-        {
-            _queue.SetLevel(worker.Started.Level);
-        }
-
-        worker.BeginJobLocked(_queue.ClassArray[worker.Started.ClassIndex].Settings, _queue.Level);
-        if (_isAtRest)
-        {
-            _isAtRest = false;
-            _poolGuard.Watch();
-            BecameBusy();
-        }
-    }
-
-    private double FinishLocked(Worker worker, JobOutcome outcome, double now)
-    {
-        var released = worker.Released;
-        worker.Job.Ticket?.Stage = TicketStage.Ended;
-        worker.EndJobLocked();
-        if (outcome == JobOutcome.Completed)
-        {
-            worker.Job.Body.Release(worker.Job);
-        }
-
-        if (released is null)
-        {
-            return _scheduler.Finish(worker.Started, outcome, now);
-        }
-
-        _scheduler.Records[worker.Started.ClassIndex].Count(outcome);
-        return released.Value.Size;
-    }
-
-    private JobReport FinishAndReportLocked(Worker worker, JobOutcome outcome, double now)
-    {
-        double? runTime = worker.Released?.RunTime;
-        double size = FinishLocked(worker, outcome, now);
-        ref var started = ref worker.Started;
-        return new JobReport(worker.Job, worker.Class.Name, outcome, started.Arrival, started.Wait, runTime ?? _queue.Now - started.Start, size) { Key = started.Key };
-    }
-
-    private JobReport ShedLocked(in ShedJob<Job> shed, JobOutcome outcome)
-    {
-        shed.Job.Ticket?.Stage = TicketStage.Ended;
-        FreeRoomLocked(shed.ClassIndex, shed.Key);
-        return new JobReport(shed.Job, _intake.Lanes[shed.ClassIndex].Name, outcome, shed.Arrival, shed.Wait, RunTime: null, Size: 0) { Key = shed.Key };
-    }
-
-    private void FreeRoomLocked(int classIndex, string? key)
-    {
-        _departures[classIndex].Increment();
-        if ((_classesWithLine & ClassSet.Of(classIndex)) != 0)
-        {
-            var lane = _intake.Lanes[classIndex];
-            _intake.OfferRoomUnderEngine(lane, key);
-            _classesWithLine &= lane.Line.IsEmpty ? ~ClassSet.Of(classIndex) : ulong.MaxValue;
-        }
+        _crew.Park(worker);
+        return null;
     }
 
     // The next pick comes later, and a job that arrives before it must not prolong this busy period.
@@ -573,27 +480,20 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         }
     }
 
-    /// <summary>Sees to it that a free worker gets the next job. Called after whatever may have freed one or made a job eligible.</summary>
+    /// <summary>Called after whatever may have started a job, freed a worker or made a job eligible.</summary>
     private void AttendLocked()
     {
-        PublishFreeWorkerLocked();
-        if (HasFreeWorker && (_scheduler.HasEligibleJob ? !_isWatching || _intake.TryDisarmUnderEngine() : !TryWatchLocked()))
+        _lookout.Publish(HasFreeWorker);
+        if (HasFreeWorker && (_scheduler.HasEligibleJob || !_lookout.TryWatch()))
         {
-            _isWatching = true;
-            ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
+            _lookout.Send();
         }
-    }
 
-    /// <summary>Returns false if there are arrivals that nobody is coming for.</summary>
-    private bool TryWatchLocked() => _isWatching || (_isWatching = _intake.TryArmUnderEngine());
-
-    // Written only on a change, since the producers read that cache line.
-    private void PublishFreeWorkerLocked()
-    {
-        if (_hadFreeWorker != HasFreeWorker)
+        if (_isAtRest && _queue.BusyWorkers > 0)
         {
-            _hadFreeWorker = !_hadFreeWorker;
-            _intake.HasFreeWorker = _hadFreeWorker;
+            _isAtRest = false;
+            _poolGuard.Watch();
+            BecameBusy();
         }
     }
 
@@ -608,6 +508,6 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     private void ConfigureLanesLocked()
     {
         _intake.ConfigureUnderEngine(this);
-        _departures = Array.ConvertAll(_intake.Lanes, lane => lane.Departed);
+        _steps.LanesChanged();
     }
 }

@@ -20,6 +20,8 @@ internal sealed class PoolGuard(Func<int> threadsNeeded)
     private static int _usersMinimum;
     private static int _ourMinimum;
 
+    private int ThreadsNeeded => threadsNeeded();
+
     public void Watch()
     {
         lock (Sync)
@@ -93,6 +95,4 @@ internal sealed class PoolGuard(Func<int> threadsNeeded)
         int wanted = Math.Min(maximum, _usersMinimum + Added.Values.Sum());
         _ourMinimum = wanted == minimum || ThreadPool.SetMinThreads(wanted, completionPorts) ? wanted : minimum;
     }
-
-    private int ThreadsNeeded => threadsNeeded();
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using Waitwise.Configuration;
 using Waitwise.Scheduling;
 
@@ -9,7 +10,7 @@ namespace Waitwise.Dispatching;
 /// to a caller as a lease. It has no thread of its own: whoever sees a job end takes the worker's next turn.
 /// </summary>
 /// <remarks>The engine writes the job and its accounts here under its lock; the rest belongs to whoever has the worker's turn.</remarks>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "The token source holds no timer, and an abandoned job may still use its token.")]
+[SuppressMessage("Design", "CA1001", Justification = "The token source holds no timer, and an abandoned job may still use its token.")]
 internal sealed class Worker : IThreadPoolWorkItem
 {
     private const double LongestGrace = 5;
@@ -76,11 +77,7 @@ internal sealed class Worker : IThreadPoolWorkItem
         Volatile.Write(ref _stamp, _jobStamp);
     }
 
-    public void EndJobLocked()
-    {
-        Released = null;
-        Volatile.Write(ref _stamp, _stamp + 1);
-    }
+    public void EndJobLocked() => Volatile.Write(ref _stamp, _stamp + 1);
 
     /// <summary>A job is stuck when it has outlasted its run timeout by as long again, or by five seconds if that is less.</summary>
     public bool IsStuck(double now) => now - Started.Start >= Class.RunTimeout + Math.Min(Class.RunTimeout, LongestGrace);
