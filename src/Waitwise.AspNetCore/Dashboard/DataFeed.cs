@@ -5,7 +5,8 @@ using Waitwise.Telemetry;
 
 namespace Waitwise.AspNetCore.Dashboard;
 
-/// <summary>What the page polls: the present in full, and the samples that it has not yet seen. Times are seconds. Only the page may rely on the format.</summary>
+/// <summary>What the page polls: the present in full, and the samples that it has not yet seen.</summary>
+/// <remarks>Times are seconds. Only the page may rely on the format.</remarks>
 internal sealed partial class DataFeed(History history, string application, string? dispatcherName)
 {
     // Tells the page that its samples came from another process, after a restart or behind a load balancer.

@@ -17,7 +17,8 @@ internal sealed class Page
         _html = Encoding.UTF8.GetBytes(Read("dashboard.html")
             .Replace("<style></style>", $"<style>{style}</style>", StringComparison.Ordinal)
             .Replace("<script type=\"module\"></script>", $"<script type=\"module\">{script}</script>", StringComparison.Ordinal));
-        _policy = $"default-src 'none'; style-src {Hash(style)}; script-src {Hash(script)}; connect-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'self'";
+        _policy = $"default-src 'none'; style-src {Hash(style)}; script-src {Hash(script)}; " +
+            "connect-src 'self'; img-src data:; base-uri 'none'; frame-ancestors 'self'";
     }
 
     public Task WriteAsync(HttpContext context)

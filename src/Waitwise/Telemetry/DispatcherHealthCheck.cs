@@ -3,7 +3,8 @@ using Waitwise.Configuration;
 
 namespace Waitwise.Telemetry;
 
-/// <summary>Fails when jobs cannot run. A missed target or an outage elsewhere only degrades it, because a restart would lose the queue and mend neither.</summary>
+/// <summary>Fails when jobs cannot run.</summary>
+/// <remarks>A missed target or an outage elsewhere only degrades it, because a restart would lose the queue and mend neither.</remarks>
 internal sealed class DispatcherHealthCheck(IJobDispatcher dispatcher, IEnumerable<IJobSource> sources) : IHealthCheck
 {
     public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
@@ -34,7 +35,8 @@ internal sealed class DispatcherHealthCheck(IJobDispatcher dispatcher, IEnumerab
 
         foreach (var jobClass in snapshot.Classes.Where(c => c.Stuck > 0))
         {
-            yield return $"Class {Spelling.Quote(jobClass.Name)} holds {jobClass.Stuck} of {snapshot.Workers} workers with jobs that are stuck past their RunTimeout.";
+            yield return $"Class {Spelling.Quote(jobClass.Name)} holds {jobClass.Stuck} of {snapshot.Workers} workers " +
+                "with jobs that are stuck past their RunTimeout.";
         }
     }
 

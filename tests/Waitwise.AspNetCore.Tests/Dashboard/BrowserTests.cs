@@ -127,6 +127,28 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         Assert.Empty(_complaints);
     }
 
+    [Fact]
+    public async Task A_kept_worker_is_shown_beside_its_class_and_among_the_workers()
+    {
+        var snapshot = new DispatcherSnapshot
+        {
+            State = DispatcherState.Running,
+            Policy = "Adaptive",
+            Workers = 4,
+            Level = new PowerLevel("full", 1, 0),
+            Classes = [new() { Name = "quick", IsWorkerKept = true }, new() { Name = "long", Rank = 1 }],
+        };
+        await using var site = await Site.StartAsync(
+            app => app.MapNamedWaitwiseDashboard("still", "/still").AllowAnonymous(),
+            build: builder => builder.Services.AddKeyedSingleton("still", StillDispatcher.Showing(snapshot)));
+
+        await using var page = await OpenAsync(site, "/still");
+
+        await Expect(page.Locator(".order .pill")).ToHaveTextAsync(["Worker kept", ""]);
+        await Expect(page.Locator(".heading [data-field=kept]")).ToHaveTextAsync("one kept free for quick");
+        Assert.Empty(_complaints);
+    }
+
     private static Task<Site> StartAsync(Action<WaitwiseOptions> options) => Site.StartAsync(
         app =>
         {

@@ -70,7 +70,10 @@ public sealed class SteadyStatusTests(ITestOutputHelper output)
         {
             var cells = Loads.Select(load =>
             {
-                var runs = (from size in Sizes from seed in Enumerable.Range(0, 10) select Watch(load, size, percentile, use, seed + (int)(1e4 * size))).ToList();
+                var runs = (
+                    from size in Sizes
+                    from seed in Enumerable.Range(0, 10)
+                    select Watch(load, size, percentile, use, seed + (int)(1e4 * size))).ToList();
                 return $"{runs.Average(run => run.Alarms):0.0#} ({runs.Max(run => run.Alarms)}), {100 * runs.Average(run => run.MissedShare):0.0}%";
             });
             output.WriteLine($"| {(percentile is null ? "mean" : "p95")} | {use} | {string.Join(" | ", cells)} |");

@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using Microsoft.Extensions.DependencyInjection;
 using Waitwise.Tests.Dispatching;
 
 namespace Waitwise.Tests.Telemetry;
@@ -114,6 +115,47 @@ public sealed class MetricsTests
     }
 
     [Fact]
+    public async Task Utilization_counts_each_number_of_workers_for_as_long_as_it_held()
+    {
+        await using var rig = await Rig.StartAsync();
+        using var probe = new MeterProbe(rig);
+        await rig.HoldAsync();
+        rig.Advance(6000);
+        rig.Reload(("Workers", "3"));
+        rig.Advance(2000);
+
+        var now = probe.Collect();
+
+        Assert.Equal(3, now["waitwise.worker.limit"]);
+        Assert.Equal(8.0 / (6 + (3 * 2)), now["waitwise.worker.utilization"], precision: 8);
+    }
+
+    [Fact]
+    public async Task Energy_is_counted_once_while_a_meter_drops_out_and_returns()
+    {
+        var meter = new SteadyMeter();
+        await using var rig = await Rig.StartAsync(
+            options => options.Power.Levels.Add(new PowerLevel("full", 1, 100)),
+            builder => builder.Services.AddSingleton<IEnergyMeter>(meter));
+        using var probe = new MeterProbe(rig);
+        await rig.HoldAsync();
+        List<(double Measured, double Modelled)> readings = [];
+
+        for (int second = 1; second <= 60; second++)
+        {
+            meter.Joules = second is > 20 and <= 40 ? double.NaN : 100 * second;
+            rig.Advance(1000);
+            var now = probe.Collect();
+            readings.Add((now["waitwise.power.energy measured"], now["waitwise.power.energy modelled"]));
+        }
+
+        Assert.Equal(Enumerable.Range(1, 60).Select(second => 100.0 * second), readings.Select(reading => reading.Measured + reading.Modelled));
+        Assert.All(readings.Zip(readings.Skip(1)), pair =>
+            Assert.True(pair.Second.Measured >= pair.First.Measured && pair.Second.Modelled >= pair.First.Modelled));
+        Assert.InRange(readings[^1].Modelled, 2000, 2100);
+    }
+
+    [Fact]
     public async Task A_missed_target_shows_under_exactly_one_reason()
     {
         await using var rig = await Rig.StartAsync();
@@ -134,5 +176,12 @@ public sealed class MetricsTests
 
         Assert.Equal(7, await rig.Jobs.RunAsync("fast", _ => ValueTask.FromResult(7)).WaitAsync(Rig.Patience));
         Assert.IsType<FormatException>(Assert.Single(rig.Jobs.GetSnapshot().Faults).LastException);
+    }
+
+    private sealed class SteadyMeter : IEnergyMeter
+    {
+        public double Joules { get; set; }
+
+        public double ReadJoules() => Joules;
     }
 }

@@ -115,12 +115,13 @@ function describeWait(c) {
   };
 }
 
-function showKeys(table, c) {
-  table.hidden = c.keys.length === 0;
-  fill(table, { keyCount: c.activeKeys > c.keys.length ? `Heaviest of ${count(c.activeKeys)} keys` : "Keys" });
+function showKeys(box, c) {
+  // Keys come and go by the second, so their room stays once it has been needed, and the page does not jump.
+  if (c.keys.length) box.hidden = false;
+  fill(box, { keyCount: c.activeKeys > c.keys.length ? `Heaviest of ${count(c.activeKeys)} keys` : "Keys" });
 
   // Rows are reused, so that a key can be selected and copied while the page updates.
-  const rows = table.tBodies[0];
+  const rows = box.querySelector("tbody");
   while (rows.children.length > c.keys.length) rows.lastElementChild.remove();
   c.keys.forEach((key, index) => {
     const row = rows.children[index] ?? rows.appendChild(fromTemplate("key-row"));

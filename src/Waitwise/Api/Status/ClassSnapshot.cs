@@ -28,7 +28,8 @@ public sealed record ClassSnapshot
     /// <summary>The place in the current order; 0 is served first.</summary>
     public int Rank { get; init; }
 
-    /// <summary>The waiting beyond the target that the policy holds against the class. Negative for credit, and zero under a policy that keeps no debt.</summary>
+    /// <summary>The waiting beyond the target that the policy holds against the class.</summary>
+    /// <remarks>It is negative for credit, and zero under a policy that keeps no debt.</remarks>
     public TimeSpan Debt { get; init; }
 
     /// <summary>All time waited, by expired and cancelled jobs too, divided by the jobs that started.</summary>
