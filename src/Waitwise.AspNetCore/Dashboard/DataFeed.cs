@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Http;
-using Waitwise.Telemetry;
 
 namespace Waitwise.AspNetCore.Dashboard;
 
@@ -38,7 +37,7 @@ internal sealed partial class DataFeed(History history, string application, stri
         c.Name,
         c.Status.ToString(),
         c.MissReason.ToString(),
-        StatusText.Advice(c, now),
+        now.GetAdvice(c.Name),
         c.TargetWait?.TotalSeconds,
         c.TargetPercentile,
         c.RecentWithinTarget,
@@ -97,7 +96,7 @@ internal sealed partial class DataFeed(History history, string application, stri
         string Name,
         string Status,
         string Reason,
-        string Advice,
+        string? Advice,
         double? Target,
         double? Percentile,
         double? OnTime,

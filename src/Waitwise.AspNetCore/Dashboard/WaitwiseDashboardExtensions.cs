@@ -6,7 +6,6 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Waitwise.AspNetCore.Dashboard;
-using Waitwise.Hosting;
 
 namespace Waitwise;
 
@@ -49,7 +48,7 @@ public static class WaitwiseDashboardExtensions
     {
         var services = endpoints.ServiceProvider;
         var environment = services.GetRequiredService<IHostEnvironment>();
-        var history = new History(services.PartsOf(dispatcherName).RequireDispatcher());
+        var history = new History(FindDispatcher(services, dispatcherName));
         history.Record(services.GetRequiredService<TimeProvider>(), services.GetRequiredService<IHostApplicationLifetime>());
 
         // The page matters most when the queues are full, so it never joins one.
@@ -57,6 +56,18 @@ public static class WaitwiseDashboardExtensions
         group.MapGet("/", Guard(environment, new Page().WriteAsync));
         group.MapGet("/data", Guard(environment, new DataFeed(history, environment.ApplicationName, dispatcherName).WriteAsync));
         return group;
+    }
+
+    private static IJobDispatcher FindDispatcher(IServiceProvider services, string? name)
+    {
+        if (name is null)
+        {
+            return services.GetService<IJobDispatcher>() ?? throw new InvalidOperationException(
+                "MapWaitwiseDashboard needs a dispatcher. Call builder.Services.AddWaitwise first, or MapNamedWaitwiseDashboard if yours has a name.");
+        }
+
+        return services.GetKeyedService<IJobDispatcher>(name) ?? throw new InvalidOperationException(
+            $"There is no dispatcher named '{name}'. Call builder.Services.AddWaitwise with that name, in the same letter case.");
     }
 
     private static RequestDelegate Guard(IHostEnvironment environment, RequestDelegate respond) => context =>

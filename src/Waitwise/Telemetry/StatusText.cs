@@ -35,7 +35,7 @@ internal static class StatusText
         return jobClass.MissReason == MissReason.Blocking ? advice + LongestJob(snapshot, atLeast: jobClass.TargetWait.GetValueOrDefault()) : advice;
     }
 
-    public static string Advice(MissReason reason) => reason switch
+    private static string Advice(MissReason reason) => reason switch
     {
         MissReason.Overload => "More work arrives than the workers can do. Add workers or shed work.",
         MissReason.Conflict => "The targets cannot all be met together. Loosen one, or add a worker.",

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Microsoft.Playwright;
-using Waitwise.Telemetry;
 using static Microsoft.Playwright.Assertions;
 
 namespace Waitwise.AspNetCore.Tests.Dashboard;
@@ -37,7 +36,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
 
         var reason = site["fast"].MissReason;
         await Expect(page.Locator("h2")).ToHaveTextAsync("1 of 2 targets missed");
-        await Expect(page.Locator(".verdict li")).ToContainTextAsync($"against 10 ms. {StatusText.Advice(reason)}");
+        await Expect(page.Locator(".verdict li")).ToContainTextAsync($"against 10 ms. {site.Jobs.GetSnapshot().GetAdvice("fast")}");
         await Expect(fast.Locator(".pill")).ToContainTextAsync($"Missed: {reason}", new() { IgnoreCase = true });
         await Expect(fast.Locator("[data-field=queue]")).ToHaveTextAsync("120 of 10K · oldest 30 s");
         await Expect(page.Locator("[data-field=utilization]")).ToHaveTextAsync("100%");

@@ -174,7 +174,7 @@ function showOrder(classes) {
   field(document, "order").replaceChildren(...[...classes].sort((a, b) => a.rank - b.rank).map(c => {
     const row = fromTemplate("order-row");
     const debt = `${duration(Math.abs(c.debt))} ${c.debt > 0 ? "debt" : "credit"}`;
-    fill(row, { name: c.name, kept: c.isWorkerKept ? "Worker kept" : "", debt: c.debt === 0 ? "" : debt });
+    fill(row, { name: c.name, favour: c.isWorkerKept ? "Worker kept" : "", debt: c.debt === 0 ? "" : debt });
     return row;
   }));
 }

@@ -57,4 +57,10 @@ public sealed record DispatcherSnapshot
     public ClassSnapshot this[string className] =>
         Classes.FirstOrDefault(c => string.Equals(c.Name, className, StringComparison.OrdinalIgnoreCase))
         ?? throw new KeyNotFoundException(Configuration.Spelling.UnknownClass(className, Classes.Select(c => c.Name)));
+
+    /// <summary>Says why a class misses its target or is starved, and what to do, as the log and the health check do. The wording may change.</summary>
+    /// <param name="className">The class's name.</param>
+    /// <returns>A few sentences in English, or null if nothing is wrong with the class.</returns>
+    /// <exception cref="KeyNotFoundException">There is no such class.</exception>
+    public string? GetAdvice(string className) => Telemetry.StatusText.Advice(this[className], this) is { Length: > 0 } advice ? advice : null;
 }
