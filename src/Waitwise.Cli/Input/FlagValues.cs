@@ -15,7 +15,12 @@ internal static class FlagValues
         {
             int at = text.LastIndexOf('=');
             string name = at > 0 ? text[..at].Trim() : throw Wrong(flag, text, $"a name, an equals sign and a value, such as {example}");
-            pairs.Add(seen.Add(name) ? (name, read(flag, text[(at + 1)..])) : throw new InputException($"{flag} names {Spelling.Quote(name)} twice; remove one."));
+            if (!seen.Add(name))
+            {
+                throw new InputException($"{flag} names {Spelling.Quote(name)} twice; remove one.");
+            }
+
+            pairs.Add((name, read(flag, text[(at + 1)..])));
         }
 
         return pairs;
@@ -36,7 +41,9 @@ internal static class FlagValues
 
     public static T Choice<T>(string flag, string text)
         where T : struct, Enum =>
-        text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out T choice) ? choice : throw Wrong(flag, text, $"one of {string.Join(", ", Enum.GetNames<T>())}");
+        text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out T choice)
+            ? choice
+            : throw Wrong(flag, text, $"one of {string.Join(", ", Enum.GetNames<T>())}");
 
     public static InputException Wrong(string flag, string text, string allowed) => new($"{flag} has the value {Spelling.Quote(text)}; it must be {allowed}.");
 }

@@ -9,7 +9,11 @@ namespace Waitwise.Cli.Input;
 internal sealed class InputOptions
 {
     private readonly Argument<string[]> _files = new("file") { Description = "A scenario (.json), or a log of jobs: a table, JSON or text, gzipped or not." };
-    private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "An appsettings file whose Waitwise section goes with a trace or with --rate and --size." };
+    private readonly Option<string> _config = new("--config")
+    {
+        HelpName = "FILE",
+        Description = "An appsettings file whose Waitwise section goes with a trace or with --rate and --size.",
+    };
     private readonly ConfigurationFlags _configuration = new();
     private readonly WorkloadFlags _workload = new();
     private readonly TraceFlags _trace = new();
@@ -91,7 +95,8 @@ internal sealed class InputOptions
     {
         if (path is not null && !File.Exists(path))
         {
-            throw new InputException($"{Spelling.Quote(path)} {(Directory.Exists(path) ? "is a folder; name a file in it" : "does not exist; check the path")}.");
+            throw new InputException(
+                $"{Spelling.Quote(path)} {(Directory.Exists(path) ? "is a folder; name a file in it" : "does not exist; check the path")}.");
         }
     }
 }

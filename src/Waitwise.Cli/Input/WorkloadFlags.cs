@@ -7,10 +7,22 @@ namespace Waitwise.Cli.Input;
 /// <summary>The flags that stand in for keys of the <c>Workload</c> section, and win over them.</summary>
 internal sealed class WorkloadFlags
 {
-    private readonly Option<string> _utilization = new("--utilization") { HelpName = "LOAD", Description = "Scale a trace's sizes so that it keeps this many workers busy, such as 0.7." };
-    private readonly Option<string[]> _rates = new("--rate") { HelpName = "CLASS=N", Description = "Generate Poisson arrivals for a class, in jobs per second." };
+    private readonly Option<string> _utilization = new("--utilization")
+    {
+        HelpName = "LOAD",
+        Description = "Scale a trace's sizes so that it keeps this many workers busy, such as 0.7.",
+    };
+    private readonly Option<string[]> _rates = new("--rate")
+    {
+        HelpName = "CLASS=N",
+        Description = "Generate Poisson arrivals for a class, in jobs per second.",
+    };
     private readonly Option<string[]> _sizes = new("--size") { HelpName = "CLASS=TIME", Description = "The mean run time of a generated class." };
-    private readonly Option<string[]> _cvs = new("--size-cv") { HelpName = "CLASS=N", Description = "Standard deviation over mean of those run times. The default is 1." };
+    private readonly Option<string[]> _cvs = new("--size-cv")
+    {
+        HelpName = "CLASS=N",
+        Description = "Standard deviation over mean of those run times. The default is 1.",
+    };
     private readonly Option<string> _jobs = new("--jobs") { HelpName = "N", Description = "How many jobs to generate." };
     private readonly Option<string> _seed = new("--seed") { HelpName = "N", Description = "The seed of a generated workload." };
 
@@ -28,9 +40,11 @@ internal sealed class WorkloadFlags
         FlagValues.Pairs(_cvs.Name, parsed.GetValue(_cvs), "preview=0.5", FlagValues.Number).ForEach(cv => TrafficOf(cv.Name).SizeCv = cv.Value);
 
         // With no file to name keys in, a gap is reported as the flag that fills it.
-        if (isOnlySource && draft.Traffic.FirstOrDefault(entry => entry.Value is { Rate: null } or { MeanSize: null }) is { Key: { } className, Value: var partial })
+        var (className, partial) = draft.Traffic.FirstOrDefault(entry => entry.Value is { Rate: null } or { MeanSize: null });
+        if (isOnlySource && partial is not null)
         {
-            throw new InputException($"The class {Spelling.Quote(className)} has no {(partial.Rate is null ? _rates : _sizes).Name}; each class needs both {_rates.Name} and {_sizes.Name}.");
+            string lacking = (partial.Rate is null ? _rates : _sizes).Name;
+            throw new InputException($"The class {Spelling.Quote(className)} has no {lacking}; each class needs both {_rates.Name} and {_sizes.Name}.");
         }
 
         TrafficDraft TrafficOf(string name) => draft.Traffic.TryGetValue(name, out var traffic) ? traffic : draft.Traffic[name] = new TrafficDraft();

@@ -5,7 +5,11 @@ namespace Waitwise.Simulation;
 /// <summary>A configuration and a workload, as a scenario file gives them.</summary>
 public sealed class Scenario
 {
-    internal Scenario(WaitwiseOptions options, Workload workload) => (Options, Workload) = (options, workload);
+    internal Scenario(WaitwiseOptions options, Workload workload)
+    {
+        Options = options;
+        Workload = workload;
+    }
 
     /// <summary>The file's <c>Waitwise</c> section. It may be changed before a run.</summary>
     public WaitwiseOptions Options { get; }

@@ -80,7 +80,9 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
             Require(Jobs is null, "Workload:Jobs is set; it must be absent with a trace, which is run whole.");
             Require(Seed is null, "Workload:Seed is set; it must be absent with a trace, which has nothing random.");
             Require(!TracePath.Contains('\0', StringComparison.Ordinal), $"Workload:Trace is {Spelling.Quote(TracePath)}; it must be the path of a file.");
-            Require(Utilization is null or (> 0 and <= TraceWorkload.GreatestUtilization), Invariant($"Workload:Utilization is {Utilization}; it must be above 0 and at most 1e6, such as 0.7."));
+            Require(
+                Utilization is null or (> 0 and <= TraceWorkload.GreatestUtilization),
+                Invariant($"Workload:Utilization is {Utilization}; it must be above 0 and at most 1e6, such as 0.7."));
             return null;
         }
 
@@ -91,7 +93,8 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
         {
             Require(
                 Options.Classes.Count == 0 || Options.Classes.ContainsKey(name),
-                $"Workload:Classes:{Spelling.Quote(name)[1..^1]} is not configured under Waitwise:Classes. {Spelling.UnknownClass(name, Options.Classes.Keys)}");
+                $"Workload:Classes:{Spelling.Quote(name)[1..^1]} is not configured under Waitwise:Classes. "
+                + Spelling.UnknownClass(name, Options.Classes.Keys));
         }
 
         var traffic = Traffic.Select(entry => entry.Value.Complete(entry.Key, Errors)).OfType<ClassTraffic>().ToList();
@@ -108,8 +111,13 @@ internal sealed class ScenarioDraft(Func<string, string> locate)
         }
 
         var workload = new TraceWorkload(JobTrace.Load(TracePath, options, cancellationToken), 1);
-        return Utilization is not { } utilization ? workload
-            : workload.AtUtilization(utilization) ?? throw new ScenarioException(locate($"Workload:Utilization cannot be applied. {TraceWorkload.CannotScale}"));
+        if (Utilization is not { } utilization)
+        {
+            return workload;
+        }
+
+        return workload.AtUtilization(utilization)
+            ?? throw new ScenarioException(locate($"Workload:Utilization cannot be applied. {TraceWorkload.CannotScale}"));
     }
 
     private void Require(bool valid, string error)

@@ -86,7 +86,8 @@ internal static class ScenarioReader
     private static void RejectMisspeltSections(IConfiguration root, ScenarioDraft draft)
     {
         var keys = root.GetChildren().Select(child => child.Key).ToList();
-        if (!keys.Contains("Waitwise", StringComparer.OrdinalIgnoreCase) && keys.Find(key => !key.Equals("Workload", StringComparison.OrdinalIgnoreCase) && !key.StartsWith('$')) is { } other)
+        if (!keys.Contains("Waitwise", StringComparer.OrdinalIgnoreCase)
+            && keys.Find(key => !key.Equals("Workload", StringComparison.OrdinalIgnoreCase) && !key.StartsWith('$')) is { } other)
         {
             draft.Errors.Add($"Waitwise is missing, and there is a section {Spelling.Quote(other)}; the configuration must be under Waitwise.");
         }

@@ -33,7 +33,8 @@ internal sealed class ScenarioText
         catch (JsonException exception)
         {
             string problem = Spelling.Quote(exception.Message.Split(" LineNumber:")[0])[1..^1];
-            throw new ScenarioException($"{_name}, line {exception.LineNumber + 1}, column {exception.BytePositionInLine + 1}: this is not valid JSON. {problem}");
+            throw new ScenarioException(
+                $"{_name}, line {exception.LineNumber + 1}, column {exception.BytePositionInLine + 1}: this is not valid JSON. {problem}");
         }
         catch (Exception exception) when (exception is InvalidOperationException or (FormatException and not ScenarioException))
         {

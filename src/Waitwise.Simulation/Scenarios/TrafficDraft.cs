@@ -29,18 +29,31 @@ internal sealed class TrafficDraft
     public ClassTraffic? Complete(string name, List<string> errors)
     {
         int known = errors.Count;
-        var distribution = Distribution ?? SizeCv switch { null or 1 => SizeDistribution.Exponential, 0 => SizeDistribution.Deterministic, _ => SizeDistribution.Lognormal };
+        var distribution = Distribution ?? SizeCv switch
+        {
+            null or 1 => SizeDistribution.Exponential,
+            0 => SizeDistribution.Deterministic,
+            _ => SizeDistribution.Lognormal,
+        };
         Check("Rate", Rate, Rate is >= ClassTraffic.LeastRate and <= ClassTraffic.GreatestRate, "jobs per second, from 1e-9 to 1e9");
         Check("MeanSize", MeanSize, MeanSize > TimeSpan.Zero && MeanSize <= TimeSpan.FromDays(36_500), "from 0.1us to 36500d");
         Check("SizeCv", SizeCv, SizeCv is null || Distribution is null or SizeDistribution.Lognormal, "absent unless Distribution is Lognormal");
         Check("SizeCv", SizeCv, SizeCv is null or (>= 0 and <= 1000), "from 0 to 1000");
         Check("Shape", Shape, Shape is null || (distribution == SizeDistribution.Pareto && Shape > 1), "above 1, and absent unless Distribution is Pareto");
-        Check("MinSize", MinSize, MinSize is null || (distribution == SizeDistribution.Uniform && MinSize >= TimeSpan.Zero && !(MinSize > MeanSize)), "from 0s to MeanSize, and absent unless Distribution is Uniform");
+        Check(
+            "MinSize",
+            MinSize,
+            MinSize is null || (distribution == SizeDistribution.Uniform && MinSize >= TimeSpan.Zero && !(MinSize > MeanSize)),
+            "from 0s to MeanSize, and absent unless Distribution is Uniform");
         if ((OnTime ?? OffTime) is not null)
         {
             Check("OnTime", OnTime, OnTime > TimeSpan.Zero, "above 0s for bursty arrivals");
             Check("OffTime", OffTime, OffTime > TimeSpan.Zero, "above 0s for bursty arrivals");
-            Check("Rate", Rate, !(Rate * (OnTime?.TotalSeconds + OffTime?.TotalSeconds) < ClassTraffic.FewestJobsPerBurst), "enough for one job in a thousand bursts");
+            Check(
+                "Rate",
+                Rate,
+                !(Rate * (OnTime?.TotalSeconds + OffTime?.TotalSeconds) < ClassTraffic.FewestJobsPerBurst),
+                "enough for one job in a thousand bursts");
         }
 
         if (string.IsNullOrWhiteSpace(name))

@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Globalization;
 
 namespace Waitwise.Simulation;
 
@@ -75,7 +74,8 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
         }
 
         // A live recorder may still be writing the file.
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0, FileOptions.SequentialScan);
+        const FileShare Share = FileShare.ReadWrite | FileShare.Delete;
+        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, Share, bufferSize: 0, FileOptions.SequentialScan);
         return TraceReader.Read(file, path, options ?? new TraceOptions(), cancellationToken);
     }
 
@@ -97,14 +97,17 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
                 origin ??= job.Arrival;
                 double arrival = job.Arrival - origin.Value;
                 int key = keys.NumberOf(job.Key);
-                rows.Add(Math.Abs(arrival) <= (double)TraceLimits.SpanSeconds && job.Size is >= 0 and <= (double)TraceLimits.Size
-                    ? new((long)Math.Round(arrival * NanosecondsPerSecond), job.Size, classes.IndexOf(job.ClassName.AsSpan().Trim()))
-                    : throw new BadValueException("Its arrival must be within 100 years of the first, and its size from 0 to 1e15."));
+                if (!(Math.Abs(arrival) <= (double)TraceLimits.SpanSeconds && job.Size is >= 0 and <= (double)TraceLimits.Size))
+                {
+                    throw new BadValueException("Its arrival must be within 100 years of the first, and its size from 0 to 1e15.");
+                }
+
+                rows.Add(new((long)Math.Round(arrival * NanosecondsPerSecond), job.Size, classes.IndexOf(job.ClassName.AsSpan().Trim())));
                 rows.SetKey(rows.Count - 1, key);
             }
             catch (BadValueException exception)
             {
-                throw new ArgumentException(string.Create(CultureInfo.InvariantCulture, $"The job at index {rows.Count} is invalid. {exception.Message}"), nameof(jobs));
+                throw new ArgumentException(FormattableString.Invariant($"The job at index {rows.Count} is invalid. {exception.Message}"), nameof(jobs));
             }
         }
 
@@ -127,7 +130,4 @@ public sealed class JobTrace : IReadOnlyList<TraceJob>
 
     /// <summary>The same instance for every job of a key.</summary>
     internal string? KeyAt(int index) => _keys?[_rows.KeyAt(index)];
-
-    /// <summary>A number for each key, from 1. It is 0 for a job with no key.</summary>
-    internal int KeyIndexAt(int index) => _rows.KeyAt(index);
 }

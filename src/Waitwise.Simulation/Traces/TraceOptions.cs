@@ -15,7 +15,10 @@ public sealed class TraceOptions
     /// <summary>The column, or JSON property, of job sizes. The default is <c>size</c>.</summary>
     public string? SizeColumn { get; set; }
 
-    /// <summary>The column of the times at which jobs started. Any two of start, end and size give the third, and the start stands in for a missing arrival.</summary>
+    /// <summary>
+    /// The column of the times at which jobs started. Any two of start, end and size give the third, and the start stands in for a
+    /// missing arrival.
+    /// </summary>
     public string? StartColumn { get; set; }
 
     /// <summary>The column of the times at which jobs ended, which is what a request log is stamped with.</summary>
@@ -24,12 +27,17 @@ public sealed class TraceOptions
     /// <summary>The column, or JSON property, of keys, such as the customer. Without it no job has a key, whatever the file holds.</summary>
     public string? KeyColumn { get; set; }
 
-    /// <summary>Conditions such as <c>state=completed</c> or <c>status!=404</c>. A row must meet those on each column, and any one <c>=</c> on a column will do.</summary>
+    /// <summary>
+    /// Conditions such as <c>state=completed</c> or <c>status!=404</c>. A row must meet those on each column, and any one <c>=</c> on a
+    /// column will do.
+    /// </summary>
     /// <exception cref="ArgumentException">A condition has no column or no equals sign.</exception>
     public IReadOnlyList<string>? Where
     {
         get;
-        set => field = value?.All(RowFilter.IsValid) != false ? value?.ToArray() : throw new ArgumentException($"Each condition must be {RowFilter.Form}.", nameof(value));
+        set => field = value?.All(RowFilter.IsValid) != false
+            ? value?.ToArray()
+            : throw new ArgumentException($"Each condition must be {RowFilter.Form}.", nameof(value));
     }
 
     /// <summary>Where the records are in a JSON document or line, as <c>a.b.c</c>, through any arrays. The default is the top level.</summary>
@@ -51,7 +59,10 @@ public sealed class TraceOptions
     /// <summary>Whether the segments of a class name that are numbers or GUIDs become <c>{id}</c>, and a query string is dropped.</summary>
     public bool FoldIds { get; set; }
 
-    /// <summary>The unit of arrivals, starts and ends that are bare numbers. The default is the unit in the column's name, else that of a recognisable Unix time, else seconds.</summary>
+    /// <summary>
+    /// The unit of arrivals, starts and ends that are bare numbers. The default is the unit in the column's name, else that of a
+    /// recognisable Unix time, else seconds.
+    /// </summary>
     public TraceUnit? ArrivalUnit { get; set; }
 
     /// <summary>The unit of sizes that are bare numbers. The default is the unit in the column's name, else seconds.</summary>
@@ -65,7 +76,9 @@ public sealed class TraceOptions
     public char? DecimalSeparator
     {
         get;
-        set => field = value is null or '.' or ',' ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "The decimal separator must be '.' or ','.");
+        set => field = value is null or '.' or ','
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "The decimal separator must be '.' or ','.");
     }
 
     /// <summary>The encoding of a file without a byte-order mark. UTF-8, UTF-16 and Windows-1252 are detected.</summary>

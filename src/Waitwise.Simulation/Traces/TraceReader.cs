@@ -31,7 +31,8 @@ internal static class TraceReader
         {
             [(byte)'P', (byte)'K', 3, 4, ..] => "This is a workbook or a zip archive. Save a workbook as CSV, or unpack an archive.",
             [0xd0, 0xcf, 0x11, 0xe0, ..] => "This is a workbook. Save it as CSV.",
-            [0x28, 0xb5, 0x2f, 0xfd, ..] or [0xfd, (byte)'7', (byte)'z', ..] or [(byte)'7', (byte)'z', 0xbc, ..] or [(byte)'B', (byte)'Z', (byte)'h', _, (byte)'1', (byte)'A', ..] =>
+            [0x28, 0xb5, 0x2f, 0xfd, ..] or [0xfd, (byte)'7', (byte)'z', ..]
+                or [(byte)'7', (byte)'z', 0xbc, ..] or [(byte)'B', (byte)'Z', (byte)'h', _, (byte)'1', (byte)'A', ..] =>
                 "This file is compressed, and not with gzip. Unpack it first.",
             _ when head.StartsWith("SQLite format 3\0"u8) => "This is an SQLite database. Export the jobs as CSV, with sqlite3 -csv -header and a query.",
             _ when head.StartsWith("PAR1\u0015"u8) => "This is a Parquet file. Export it as CSV.",
@@ -89,7 +90,9 @@ internal static class TraceReader
             }
         }
 
-        throw options.Rows is null ? search.Failure() : builder.Source.Error(null, "This is not JSON, so --rows (TraceOptions.Rows) does not apply. Leave it out.");
+        throw options.Rows is null || text.Lines == 0
+            ? search.Failure()
+            : builder.Source.Error(null, "This is not JSON, so --rows (TraceOptions.Rows) does not apply. Leave it out.");
     }
 
     // A row with no header may well start with a GUID in braces, or with a cell of JSON.

@@ -15,14 +15,18 @@ internal sealed record TraceSetting(string Key, string Flag, string? Placeholder
 
     public static IReadOnlyList<TraceSetting> All { get; } =
     [
-        Column("Arrival", "A trace's column of arrival times, if it is not 'arrival'. Any column can be a+b to join two, or a.b for JSON.", (o, name) => o.ArrivalColumn = name),
+        Column(
+            "Arrival",
+            "A trace's column of arrival times, if it is not 'arrival'. Any column can be a+b to join two, or a.b for JSON.",
+            (o, name) => o.ArrivalColumn = name),
         Column("Class", "Its column of classes, if it is not 'class'.", (o, name) => o.ClassColumn = name),
         Column("Size", "Its column of run times, if it is not 'size'.", (o, name) => o.SizeColumn = name),
         Column("Start", "Its column of start times. Any two of start, end and size give the third.", (o, name) => o.StartColumn = name),
         Column("End", "Its column of end times, which is what a request log is stamped with.", (o, name) => o.EndColumn = name),
         Column("Key", "Its column of keys, such as the customer.", (o, name) => o.KeyColumn = name),
         Where,
-        new("Rows", "--rows", "PATH", "Where the records are in JSON, such as data.jobs.", Setter(NonEmpty, (o, path) => o.Rows = path, "a path such as data.jobs")),
+        new("Rows", "--rows", "PATH", "Where the records are in JSON, such as data.jobs.",
+            Setter(NonEmpty, (o, path) => o.Rows = path, "a path such as data.jobs")),
         new("Pattern", "--pattern", "REGEX", "Read a text log: each named group is a column.", SetPattern),
         new("NoHeader", "--no-header", null, "The table has no header, so its columns are 1, 2, 3 and so on.", Switch((o, isOn) => o.NoHeader = isOn)),
         new("FoldIds", "--fold-ids", null, "In class names, turn numbers and GUIDs into {id}, and drop a query string.", Switch((o, isOn) => o.FoldIds = isOn)),

@@ -31,7 +31,9 @@ public sealed class ScenarioTests : IDisposable
 
         var scenario = Load([.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(Untidy.ReplaceLineEndings(lineEnd))]);
 
-        Assert.Equal((PolicyKind.Fifo, Seconds(0.05), 2), (scenario.Options.Policy, scenario.Options.Classes["café"].TargetWait, scenario.Options.Classes.Count));
+        Assert.Equal(
+            (PolicyKind.Fifo, Seconds(0.05), 2),
+            (scenario.Options.Policy, scenario.Options.Classes["café"].TargetWait, scenario.Options.Classes.Count));
         Assert.Equal([0.5, 1.5], Record(scenario.Options, scenario.Workload).Jobs.Select(job => job.Size));
     }
 
@@ -56,7 +58,8 @@ public sealed class ScenarioTests : IDisposable
     [Fact]
     public void A_wrong_way_to_read_the_trace_is_refused_with_its_place()
     {
-        var error = Assert.Throws<ScenarioException>(() => Load("{ \"Workload\": { \"Trace\": \"jobs.csv\",\n\"SizeUnit\": \"kg\", \"Pattern\": \"(\" } }"u8.ToArray()));
+        var error = Assert.Throws<ScenarioException>(
+            () => Load("{ \"Workload\": { \"Trace\": \"jobs.csv\",\n\"SizeUnit\": \"kg\", \"Pattern\": \"(\" } }"u8.ToArray()));
 
         Assert.Collection(
             error.Errors,
@@ -157,7 +160,8 @@ public sealed class ScenarioTests : IDisposable
             }
             catch (ScenarioException exception)
             {
-                Assert.All(exception.Errors, error => Assert.True(error.Contains("scenario.json", StringComparison.Ordinal) && !error.Any(char.IsControl), error));
+                Assert.All(exception.Errors, error => Assert.True(error.Contains("scenario.json", StringComparison.Ordinal)
+                    && !error.Any(char.IsControl), error));
             }
         }
 

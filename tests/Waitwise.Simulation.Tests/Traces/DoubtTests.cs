@@ -17,9 +17,11 @@ public class DoubtTests
     [InlineData("arrival,class,start,end\n0s,a,1,2", "Starts and ends were read as seconds")]
     [InlineData("arrival,class,start,end\n0s,a,1741944413000,1741944414000", "Starts and ends were read as milliseconds")]
     [InlineData("arrival,class,start,end\n0s,a,1s,2s", "the time from 'start' to 'end'")]
+    [InlineData("start,class,end\n0s,a,0s\n1s,a,2s", "sizes are rough")]
     [InlineData("start,class,size\n0s,a,1s", "start ('start') stands in for its arrival")]
     [InlineData("# waitwise-trace 1\narrival,class,size,wait,outcome,key\n0,a,1,0,Completed,ann\n# end\n", "--key-column key")]
-    public void Whatever_is_assumed_is_noted(string text, string note) => Assert.Contains(Sample.Read(text).Notes, said => said.Contains(note, StringComparison.Ordinal));
+    public void Whatever_is_assumed_is_noted(string text, string note) =>
+        Assert.Contains(Sample.Read(text).Notes, said => said.Contains(note, StringComparison.Ordinal));
 
     [Theory]
     [InlineData(60.125, 38, "", true)]
@@ -53,7 +55,19 @@ public class DoubtTests
 
     [Fact]
     public void The_stamps_of_a_W3C_log_are_end_times() =>
-        Assert.True(Says(Sample.Read("#Fields: date time class size\n2025-03-14 10:00:00 a 1", new TraceOptions { ArrivalColumn = "date+time" }), "--end-column"));
+        Assert.True(
+            Says(Sample.Read("#Fields: date time class size\n2025-03-14 10:00:00 a 1", new TraceOptions { ArrivalColumn = "date+time" }), "--end-column"));
+
+    [Theory]
+    [InlineData(0, "20ms", true)]
+    [InlineData(0, "2s", false)]
+    [InlineData(3, "20ms", false)]
+    public void Ends_that_are_rounded_more_coarsely_than_jobs_are_long_are_noted(int digits, string size, bool isNoted)
+    {
+        var rows = Enumerable.Range(0, 100).Select(i => Invariant($"{Math.Round(i * 0.21, digits)}s,a,{size}\n"));
+
+        Assert.Equal(isNoted, Says(Sample.Read("end,class,size\n" + string.Concat(rows)), "rounded to the second"));
+    }
 
     [Fact]
     public void Sizes_under_two_names_are_noted() => Assert.True(Says(

@@ -117,8 +117,20 @@ public class JsonLayoutTests
     [InlineData(Spans + " --class-column name --key-column tenant", "no column 'tenant'")]
     [InlineData(Spans + " --class-column name --where knd=2", "no column 'knd'")]
     [InlineData(Spans + " --class-column name --where kind=server", "values such as '2', '3'")]
-    [InlineData("--rows resourceSpans.scopeSpans --class-column spans.name --start-column spans.startTimeUnixNano --end-column spans.endTimeUnixNano", "more than once")]
+    [InlineData(
+        "--rows resourceSpans.scopeSpans --class-column spans.name --start-column spans.startTimeUnixNano --end-column spans.endTimeUnixNano",
+        "more than once")]
     public void A_refusal_names_the_cause_and_the_flag(string flags, string cause) => Assert.Contains(cause, Sample.Refuse(Otlp, Sample.Flags(flags)).Message);
+
+    [Fact]
+    public void JSON_that_a_code_page_breaks_asks_for_the_encoding()
+    {
+        var japanese = TraceEncoding.Find("shift_jis")!;
+        byte[] bytes = japanese.GetBytes("""{"arrival":0,"class":"表","size":1}""");
+
+        Assert.Contains("--encoding", Assert.Throws<TraceFormatException>(() => Sample.Read(bytes)).Message);
+        Assert.Equal(["表"], Sample.Read(bytes, new TraceOptions { Encoding = japanese }).ClassNames);
+    }
 
     [Fact]
     public void A_document_is_not_held_in_memory_nor_bound_to_lines()

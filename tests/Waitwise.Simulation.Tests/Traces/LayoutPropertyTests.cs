@@ -9,7 +9,8 @@ public class LayoutPropertyTests
 {
     private static readonly string[] Nothings = ["NULL", "-", "None"];
 
-    public static TheoryData<string> Layouts => ["csv", "no header", "psql", "mysql", "ssms", "w3c", "pattern", "lines", "array", "nested", "cells", "in a cell"];
+    public static TheoryData<string> Layouts =>
+        ["csv", "no header", "psql", "mysql", "ssms", "w3c", "pattern", "lines", "array", "nested", "cells", "in a cell"];
 
     /// <summary>A valid file in the layout, with the options that read it and the jobs that it holds.</summary>
     internal static (string Text, TraceOptions Options, TraceJob[] Jobs) Make(string layout, Random random, int mostRows)
@@ -115,7 +116,8 @@ public class LayoutPropertyTests
             "psql" => [Padded(names, '|'), string.Join('+', dashes), .. rows.Select(row => Padded(row, '|')), $"({rows.Count} rows)"],
             "mysql" => [border, $"|{Padded(names, '|')}|", border, .. rows.Select(row => $"|{Padded(row, '|')}|"), border, $"{rows.Count} rows in set (0.00 sec)"],
             "ssms" => [Padded(names, ' '), string.Join(' ', dashes), .. rows.Select(row => Padded(row, ' ').TrimEnd()), "", $"({rows.Count} rows affected)"],
-            "w3c" => rows.Chunk(7).SelectMany(block => block.Select(row => string.Join(' ', row)).Prepend($"#Fields: {string.Join(' ', names)}").Prepend("#Version: 1.0")),
+            "w3c" => rows.Chunk(7).SelectMany(
+                block => block.Select(row => string.Join(' ', row)).Prepend($"#Fields: {string.Join(' ', names)}").Prepend("#Version: 1.0")),
             "pattern" => rows.SelectMany(row => new[] { "noise", "> " + string.Join(" ~ ", row) }),
             "lines" => records.SelectMany(record => new[] { "{\"message\":[1,{\"z\":1}]}", record }),
             "array" => ["[", string.Join(",\n", records), "]"],

@@ -115,16 +115,24 @@ public class ReaderPropertyTests
         for (int i = 0; i < 300; i++)
         {
             string[] names = [.. Enumerable.Range(0, 3).Select(n => string.Concat(random.GetItems(["=", "'", "\"", ",", ";", "-", "@", "#", "é", "a b", "|"], random.Next(4))) + n)];
-            var rows = Enumerable.Range(0, random.Next(1, 60)).Select(_ => (Ms: random.Next(5000), Name: names[random.Next(3)], Size: random.Next(5000))).ToArray();
+            var rows = Enumerable.Range(0, random.Next(1, 60)).Select(
+                _ => (Ms: random.Next(5000), Name: names[random.Next(3)], Size: random.Next(5000))).ToArray();
             string separator = random.GetItems([",", ";", "\t"], 1)[0];
             var numbers = new NumberFormatInfo { NumberDecimalSeparator = separator == ";" ? "," : "." };
             int origin = random.Next(2) * 1_741_944_413;
-            var lines = rows.Select(row => string.Join(separator, (origin + (row.Ms / 1000m)).ToString(numbers), CsvText.Escape(row.Name), random.Next(2) == 0 ? $"{row.Size}ms" : (row.Size / 1000m).ToString(numbers)));
+            var lines = rows.Select(
+                row => string.Join(
+                    separator,
+                    (origin + (row.Ms / 1000m)).ToString(numbers),
+                    CsvText.Escape(row.Name),
+                    random.Next(2) == 0 ? $"{row.Size}ms" : (row.Size / 1000m).ToString(numbers)));
             string text = string.Join(random.GetItems(["\n", "\r\n", "\r", "\n\n"], 1)[0], lines.Prepend(string.Join(separator, "arrival", "class", "size")));
             byte[] bytes = TraceEncoding.Find(random.GetItems(["utf-8", "utf-16", "utf-16BE", "1252"], 1)[0])!.GetBytes(text);
             using var pipe = new PipeStream((random.Next(2) == 0 ? Sample.Gzip(bytes) : bytes).Chunk(random.Next(1, 40)));
 
-            Assert.Equal(rows.OrderBy(row => row.Ms).Select(row => new TraceJob((row.Ms - rows.Min(r => r.Ms)) / 1000.0, row.Name, row.Size / 1000.0)), Sample.Read(pipe));
+            Assert.Equal(
+                rows.OrderBy(row => row.Ms).Select(row => new TraceJob((row.Ms - rows.Min(r => r.Ms)) / 1000.0, row.Name, row.Size / 1000.0)),
+                Sample.Read(pipe));
         }
     }
 

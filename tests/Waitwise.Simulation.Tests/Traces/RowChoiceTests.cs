@@ -44,7 +44,9 @@ public class RowChoiceTests
     [Fact]
     public void Each_reason_to_skip_has_its_own_count()
     {
-        var trace = Sample.Read("start\n0 a 1 x\n1 a - x\n2 a 1 y=1\n3 a 1 y=1\n\n", Sample.Flags(@"--pattern (?<arrival>\d) (?<class>a) (?<size>.) (?<q>.*) --where q!=y=1"));
+        var trace = Sample.Read(
+            "start\n0 a 1 x\n1 a - x\n2 a 1 y=1\n3 a 1 y=1\n\n",
+            Sample.Flags(@"--pattern (?<arrival>\d) (?<class>a) (?<size>.) (?<q>.*) --where q!=y=1"));
 
         Assert.Equal(
             [
@@ -57,7 +59,9 @@ public class RowChoiceTests
 
     [Fact]
     public void Conditions_on_different_columns_must_all_hold() =>
-        Assert.Equal([1], Sample.Read("arrival,class,size,a,b\n0,c,1,x,y\n0,c,2,x,n\n0,c,oops,n,y\n", Sample.Flags("--where a=X --where b=y")).Select(job => job.Size));
+        Assert.Equal(
+            [1],
+            Sample.Read("arrival,class,size,a,b\n0,c,1,x,y\n0,c,2,x,n\n0,c,oops,n,y\n", Sample.Flags("--where a=X --where b=y")).Select(job => job.Size));
 
     [Theory]
     [InlineData("/orders/7001/lines/2?full=1&next=/a/3", "/orders/{id}/lines/{id}")]
@@ -65,12 +69,15 @@ public class RowChoiceTests
     [InlineData("https://shop.example:8080/6f9619ff8b86d011b42d00c04fc964ff", "https://shop.example:8080/{id}")]
     [InlineData("/api/2fa/1.5/top-10", "/api/2fa/1.5/top-10")]
     [InlineData("1/2", "{id}/{id}")]
-    public void Ids_are_folded(string name, string folded) => Assert.Equal([folded], Sample.Read($"{Sample.Header}0,{name},1", Sample.Flags("--fold-ids")).ClassNames);
+    public void Ids_are_folded(string name, string folded) =>
+        Assert.Equal([folded], Sample.Read($"{Sample.Header}0,{name},1", Sample.Flags("--fold-ids")).ClassNames);
 
     [Theory]
     [InlineData(Sample.Header + "0,a,NULL\n1,a,\n", "", "no rows of finished jobs. Rows with no size in 'size' were skipped: 2")]
     [InlineData(Times, "--start-column to --end-column from", "line 2, column 'from': The job ends 2s before it starts")]
     [InlineData(Times, "--start-column from --end-column class", "not a time of start or end")]
+    [InlineData(Sample.Header + "0,a,1\n1,,1\n", "", "line 3, column 'class', value '': A class name must be")]
+    [InlineData("", "--rows jobs", "empty")]
     [InlineData(Times, "--where state=done", "no column 'state'")]
     [InlineData(Times, "--rows jobs", "not JSON")]
     [InlineData("end,class,size\n0,a,1e12\n", "", "--size-unit")]
@@ -83,12 +90,16 @@ public class RowChoiceTests
     [InlineData("a b\n", "--pattern (?<at>x)(?<class>y)(?<size>z)", "The groups of --pattern are 'at', 'class', 'size'")]
     [InlineData("#Fields: arrival class size\n0 a 1\n#Fields: arrival class\n1 a\n", "", "line 3: There is no column 'size'")]
     [InlineData("#Fields: arrival class size\n0 a 1\n1 a\n", "", "line 3, value '1 a': This line does not fit")]
-    [InlineData("arrival,class,data\n0,a,\"{\"\"size\"\":12\"\n", "--size-column data.size", "line 2, column 'data', value '{\"size\":12': This is not valid JSON")]
+    [InlineData(
+        "arrival,class,data\n0,a,\"{\"\"size\"\":12\"\n",
+        "--size-column data.size",
+        "line 2, column 'data', value '{\"size\":12': This is not valid JSON")]
     [InlineData("-[ RECORD 1 ]---\narrival | 0\nclass   | a\n", "", "without \\x")]
     [InlineData("<?xml version=\"1.0\"?>\n<Workbook>\n", "", "save it as CSV")]
     [InlineData("PK\u0003\u0004", "", "Save a workbook as CSV")]
     [InlineData("SQLite format 3\0", "", "sqlite3 -csv")]
-    public void A_refusal_names_the_cause_and_the_flag(string text, string flags, string cause) => Assert.Contains(cause, Sample.Refuse(text, Sample.Flags(flags)).Message);
+    public void A_refusal_names_the_cause_and_the_flag(string text, string flags, string cause) =>
+        Assert.Contains(cause, Sample.Refuse(text, Sample.Flags(flags)).Message);
 
     [Fact]
     public void Too_many_classes_suggest_folding() =>
@@ -105,7 +116,9 @@ public class RowChoiceTests
         byte[] piece = Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat(blank, 10_000)));
         using var pipe = new PipeStream(Enumerable.InfiniteSequence(0, 1).Select(i => i == 0 ? Encoding.UTF8.GetBytes(start) : piece));
 
-        Assert.Contains("50,000 blank lines", Assert.Throws<TraceFormatException>(() => Sample.Read(pipe, new TraceOptions { MostBlankLines = 50_000 })).Message);
+        Assert.Contains(
+            "50,000 blank lines",
+            Assert.Throws<TraceFormatException>(() => Sample.Read(pipe, new TraceOptions { MostBlankLines = 50_000 })).Message);
     }
 
     [Fact]

@@ -249,6 +249,22 @@ public class TableLayoutTests
         {8f9619ff-8b86-d011-b42d-00c04fc964ff},10,mail,0.125,
         """)]
 
+    // sqlcmd -h -1
+    [InlineData("--no-header --size-unit ms", """
+        2025-03-14 09:26:53.000 mail                 250
+        2025-03-14 09:26:54.500 "big report"        2000
+        2025-03-14 09:27:03.000 mail                 125
+
+        (3 rows affected)
+        """)]
+
+    // A W3C log that has lost its directives
+    [InlineData("--no-header --end-column 1+2 --class-column 3 --size-column 4 --size-unit ms", """
+        2025-03-14 09:26:53.25 mail 250 200
+        2025-03-14 09:26:56.5 "big report" 2000 200
+        2025-03-14 09:27:03.125 mail 125 200
+        """)]
+
     // mysql -N
     [InlineData("--no-header", """
         +------+------------+-------+

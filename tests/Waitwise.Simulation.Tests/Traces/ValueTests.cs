@@ -96,7 +96,9 @@ public class ValueTests
         var summer = TimeZoneInfo.AdjustmentRule.CreateAdjustmentRule(new DateTime(2025, 1, 1), new DateTime(2025, 12, 31), TimeSpan.FromHours(1), start, end);
         var options = new TraceOptions { TimeZone = TimeZoneInfo.CreateCustomTimeZone("Central", TimeSpan.FromHours(1), "", "", "", [summer]) };
 
-        Assert.Equal([0, 120, 180], Sample.Read(Sample.WithArrivals("2025-03-30 01:59", "2025-03-30 03:01", "2025-03-30T01:02Z"), options).Select(job => job.Arrival));
+        Assert.Equal(
+            [0, 120, 180],
+            Sample.Read(Sample.WithArrivals("2025-03-30 01:59", "2025-03-30 03:01", "2025-03-30T01:02Z"), options).Select(job => job.Arrival));
         Assert.Contains("twice or never", Sample.Refuse(Sample.WithArrivals("2025-10-26 02:30"), options).Message);
     }
 

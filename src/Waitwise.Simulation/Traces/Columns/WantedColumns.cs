@@ -9,7 +9,8 @@ internal sealed class WantedColumns
 
     public WantedColumns(TraceOptions options)
     {
-        bool isInUsualOrder = options is { NoHeader: true, Pattern: null, ArrivalColumn: null, StartColumn: null, EndColumn: null, SizeColumn: null, ClassColumn: null };
+        bool isInUsualOrder = options is { NoHeader: true, Pattern: null }
+            and { ArrivalColumn: null, StartColumn: null, EndColumn: null, SizeColumn: null, ClassColumn: null };
         Arrival = new WantedColumn(ColumnRole.Arrival, isInUsualOrder ? "1" : options.ArrivalColumn, options.ArrivalUnit);
         Class = new WantedColumn(ColumnRole.Class, isInUsualOrder ? "2" : options.ClassColumn);
         Size = new WantedColumn(ColumnRole.Size, isInUsualOrder ? "3" : options.SizeColumn, options.SizeUnit);

@@ -42,7 +42,8 @@ internal sealed class ClassTable
 
         if (_names.Count == Limits.Classes)
         {
-            throw new BadValueException($"This is one class more than the limit of {Limits.Classes}. If the names hold ids, give --fold-ids (TraceOptions.FoldIds). "
+            throw new BadValueException($"This is one class more than the limit of {Limits.Classes}. "
+                + "If the names hold ids, give --fold-ids (TraceOptions.FoldIds). "
                 + "Otherwise keep fewer with --where, or name another column with --class-column (TraceOptions.ClassColumn).");
         }
 
@@ -59,8 +60,10 @@ internal sealed class ClassTable
 
         if (name.Length is 0 or > Limits.NameLength || name.Any(Spelling.IsUnprintable))
         {
-            throw new BadValueException($"A class name must be 1 to {Limits.NameLength} printable characters. "
-                + (name.Contains('?', StringComparison.Ordinal) ? "Drop its query string with --fold-ids (TraceOptions.FoldIds)." : "Correct it, or remove the row."));
+            string advice = name.Contains('?', StringComparison.Ordinal)
+                ? "Drop its query string with --fold-ids (TraceOptions.FoldIds)."
+                : "Correct it, or remove the row.";
+            throw new BadValueException($"A class name must be 1 to {Limits.NameLength} printable characters. {advice}");
         }
     }
 

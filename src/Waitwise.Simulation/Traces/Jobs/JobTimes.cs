@@ -21,6 +21,9 @@ internal sealed class JobTimes
     private (long Line, TraceColumn Column, string Text)? _firstTime;
     private string? _sizeName;
     private string? _endName;
+    private long? _lastEnd;
+    private int _tiedEnds;
+    private bool _areEndsWhole = true;
 
     public JobTimes(TraceSource source, JobRows rows)
     {
@@ -108,7 +111,9 @@ internal sealed class JobTimes
         bool isOnlyScale = first.Role != ColumnRole.End;
         if (_sizes.HasAssumedUnit)
         {
-            _source.Notes.Add($"Sizes were read as seconds, since {Spelling.Quote(_sizeName)} states no unit. If they are not, give {SizeReader.GiveUnit}.", isOnlyScale);
+            _source.Notes.Add(
+                $"Sizes were read as seconds, since {Spelling.Quote(_sizeName)} states no unit. If they are not, give {SizeReader.GiveUnit}.",
+                isOnlyScale);
         }
 
         if (load.Doubt(_sizes.HasAssumedUnit ? _sizeName : null) is { } doubt)
@@ -116,10 +121,35 @@ internal sealed class JobTimes
             _source.Notes.Add(doubt, isOnlyScale);
         }
 
+        if (_areEndsWhole && DescribeRoundedEnds(first, load) is { } rounding)
+        {
+            _source.Notes.Add(rounding);
+        }
+
         if (StampCheck.Describe(first, _rows, _source.IsStampedAtEnd) is { } warning)
         {
             _source.Notes.Add(warning);
         }
+    }
+
+    private string? DescribeRoundedEnds(TraceColumn first, LoadCheck load)
+    {
+        const int FewestTies = 10;
+        if (_lastEnd is null || load.MeanSize >= 1)
+        {
+            return null;
+        }
+
+        if (_sizeName is null)
+        {
+            return "The ends are whole seconds and the mean job is shorter than one, so the sizes are rough. Export the times with all their digits.";
+        }
+
+        // Taking the sizes away parts the ties, so the bunches no longer show in the arrivals.
+        return first.Role == ColumnRole.End && _tiedEnds >= Math.Max(FewestTies, _rows.Count / 10)
+            ? FormattableString.Invariant($"The ends are rounded to the second, and {_tiedEnds:N0} of {_rows.Count:N0} jobs share theirs with the one before. ")
+                + "Such jobs seem to arrive in bunches, so their waits come out too long. Log finer times if you can."
+            : null;
     }
 
     private NumberReader NumbersOf(ColumnRole role) => role switch
@@ -164,6 +194,13 @@ internal sealed class JobTimes
             throw _source.Error(line, $"The job ends {Duration.Format(-between.Value)} before it starts. {advice}", _endName);
         }
 
+        if (times.End is { } end)
+        {
+            _tiedEnds += end == _lastEnd ? 1 : 0;
+            _areEndsWhole &= end % (long)NanosecondsPerSecond == 0;
+            _lastEnd = end;
+        }
+
         ref var row = ref _rows[index];
         row.Size = times.Size ?? between!.Value;
         row.Arrival = times.Arrival ?? times.Start ?? StartOf(times.End!.Value, row.Size, line);
@@ -171,7 +208,10 @@ internal sealed class JobTimes
 
     private long StartOf(long end, double size, long line) => (end / NanosecondsPerSecond) - size >= -(double)TraceLimits.SpanSeconds
         ? end - (long)Math.Round(size * NanosecondsPerSecond)
-        : throw _source.Error(line, $"The job has no start within 100 years of the first end. Correct its size, or give the unit with {SizeReader.GiveUnit}.", _sizeName);
+        : throw _source.Error(
+            line,
+            $"The job has no start within 100 years of the first end. Correct its size, or give the unit with {SizeReader.GiveUnit}.",
+            _sizeName);
 
     private void NoteUnit(string subject, TimeReader reader, LoadCheck load)
     {

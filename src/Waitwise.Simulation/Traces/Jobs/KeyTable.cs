@@ -3,8 +3,6 @@ namespace Waitwise.Simulation;
 /// <summary>Numbers a trace's keys from 1, so that each is stored once. 0 stands for no key.</summary>
 internal sealed class KeyTable
 {
-    private const int LongestKey = 256;
-
     private readonly Dictionary<string, int> _numbers = new(StringComparer.Ordinal);
     private readonly List<string?> _names = [null];
 
@@ -22,9 +20,10 @@ internal sealed class KeyTable
             return number;
         }
 
-        if (key.Length > LongestKey)
+        if (key.Length > JobDispatcherExtensions.MaxKeyLength)
         {
-            throw new BadValueException($"A key may have at most {LongestKey} characters. Shorten it, or name another column with --key-column (TraceOptions.KeyColumn).");
+            throw new BadValueException($"A key may have at most {JobDispatcherExtensions.MaxKeyLength} characters. "
+                + "Shorten it, or name another column with --key-column (TraceOptions.KeyColumn).");
         }
 
         string name = key.ToString();

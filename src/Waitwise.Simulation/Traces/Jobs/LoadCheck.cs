@@ -7,11 +7,9 @@ namespace Waitwise.Simulation;
 internal sealed class LoadCheck
 {
     private const double LongMean = 3600;
-    private const double ManyWorkers = 20;
     private const int FewestJobs = 5;
 
     private readonly int _jobs;
-    private readonly double _mean;
     private readonly double _span;
     private readonly bool _areSizesWhole = true;
     private readonly bool _areArrivalsWhole = true;
@@ -28,10 +26,12 @@ internal sealed class LoadCheck
         }
 
         _jobs = rows.Count;
-        _mean = work / _jobs;
+        MeanSize = work / _jobs;
         _span = (rows[_jobs - 1].Arrival - rows[0].Arrival) / 1e9;
         BusyWorkers = _span > 0 ? work / _span : 0;
     }
+
+    public double MeanSize { get; }
 
     /// <summary>How many workers the jobs would keep busy from the first arrival to the last.</summary>
     public double BusyWorkers { get; }
@@ -39,7 +39,7 @@ internal sealed class LoadCheck
     /// <param name="bareColumn">The column of sizes, if seconds were only assumed for it.</param>
     public string? Doubt(string? bareColumn)
     {
-        string mean = Duration.Format(_mean);
+        string mean = Duration.Format(MeanSize);
         string busy = Invariant($"the mean job runs for {mean}, and the jobs would keep {BusyWorkers:N0} workers busy");
         if (bareColumn is null)
         {
@@ -52,14 +52,14 @@ internal sealed class LoadCheck
         string? sign = this switch
         {
             _ when bareColumn.Contains("byte", StringComparison.OrdinalIgnoreCase) => "the column's name speaks of bytes",
-            { BusyWorkers: > ManyWorkers, _mean: >= 1 } => busy,
-            { _mean: > LongMean } => $"the mean job runs for {mean}",
-            { _areSizesWhole: true, _areArrivalsWhole: false, _jobs: >= FewestJobs, _mean: >= 5 } =>
+            { BusyWorkers: > 20, MeanSize: >= 10 } or { BusyWorkers: > 100, MeanSize: >= 1 } => busy,
+            { MeanSize: > LongMean } => $"the mean job runs for {mean}",
+            { _areSizesWhole: true, _areArrivalsWhole: false, _jobs: >= FewestJobs, MeanSize: >= 5 } =>
                 $"the mean job runs for {mean}, and every size is a whole number although the arrivals have fractions of a second",
             _ => null,
         };
         return sign is null ? null
             : $"As seconds, the sizes look implausible: {sign}. If they are milliseconds, give --size-unit ms. "
-            + "If they are bytes, name a column of run times with --size-column, or scale them with --utilization.";
+            + "If they are bytes, name a column of run times with --size-column, or scale them with --utilization. If they are right, give --size-unit s.";
     }
 }

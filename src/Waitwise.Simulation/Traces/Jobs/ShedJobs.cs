@@ -21,10 +21,14 @@ internal static class ShedJobs
             if (shed[jobClass] > 0)
             {
                 string name = Spelling.Quote(classNames[jobClass]);
-                source.Notes.Add(FormattableString.Invariant($"Jobs of class {name} that never ran: {shed[jobClass]:N0}. Each was given the size of one that did."));
+                source.Notes.Add(
+                    FormattableString.Invariant($"Jobs of class {name} that never ran: {shed[jobClass]:N0}. Each was given the size of one that did."));
                 if (!TryGiveSizes(rows, jobClass))
                 {
-                    throw source.Error(null, $"No job of class {name} ran, so its sizes are unknown. Fill in an estimate for one of its rows, or remove them.", "size");
+                    throw source.Error(
+                        null,
+                        $"No job of class {name} ran, so its sizes are unknown. Fill in an estimate for one of its rows, or remove them.",
+                        "size");
                 }
             }
         }

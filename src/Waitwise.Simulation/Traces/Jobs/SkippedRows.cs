@@ -29,7 +29,8 @@ internal sealed class SkippedRows
     }
 
     public IEnumerable<string> Describe() =>
-        _tallies.Select(tally => Invariant($"{tally.Rows} were skipped: {tally.Count:N0}, {(tally.Count == 1 ? "on" : "the first on")} line {tally.FirstLine}."));
+        _tallies.Select(
+            tally => Invariant($"{tally.Rows} were skipped: {tally.Count:N0}, {(tally.Count == 1 ? "on" : "the first on")} line {tally.FirstLine}."));
 
     private sealed record Tally(string Rows, long FirstLine)
     {

@@ -92,7 +92,11 @@ internal sealed class TraceBuilder
 
         if (Json.Fault is var (column, text))
         {
-            throw _source.Error(line, "This is not valid JSON. If the export cut it short, export the column whole, or leave the row out with --where.", column, text);
+            throw _source.Error(
+                line,
+                "This is not valid JSON. If the export cut it short, export the column whole, or leave the row out with --where.",
+                column,
+                text);
         }
 
         var times = _times ?? Columns.ChooseTimes(static column => column.Column is not null);
@@ -124,7 +128,9 @@ internal sealed class TraceBuilder
             }
         }
 
-        return Columns.Class.Text.IsEmpty ? Columns.Class : null;
+        // In another system's log a row with no class is something else, such as a step of a job. A column called "class" was made for us, and must be filled.
+        bool mayBeEmpty = Columns.Class.IsNamed || _source.Options.Pattern is not null;
+        return Columns.Class.Column is null || (Columns.Class.Text.IsEmpty && mayBeEmpty) ? Columns.Class : null;
     }
 
     // Names match in any letter case and with a unit added. But in a log of many kinds of event, the Elapsed of a request, the elapsed of its

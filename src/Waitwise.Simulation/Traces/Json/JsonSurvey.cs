@@ -61,14 +61,18 @@ internal sealed class JsonSurvey
             : $"{columnsAdvice} {rowsAdvice}";
     }
 
-    public string DescribeNoRecords(WantedColumns columns, string rows) => $"The file has no records at {Spelling.Quote(rows)}. "
-        + (LikeliestArray(columns) is { } array ? $"It has some at {Spelling.Quote(array)}: name those with --rows" : "If the records are not nested, leave out --rows")
-        + $" {RowsFlag}.";
+    public string DescribeNoRecords(WantedColumns columns, string rows)
+    {
+        string advice = LikeliestArray(columns) is { } array
+            ? $"It has some at {Spelling.Quote(array)}: name those with --rows"
+            : "If the records are not nested, leave out --rows";
+        return $"The file has no records at {Spelling.Quote(rows)}. {advice} {RowsFlag}.";
+    }
 
     // The one with most of the columns, then one with times, then the longest.
     private string? LikeliestArray(WantedColumns columns) => _elements
         .OrderByDescending(array => ColumnsIn(array.Key, columns))
-        .ThenByDescending(array => NamesIn(array.Key).Any(name => name.Contains("time", StringComparison.OrdinalIgnoreCase) || name.EndsWith("_at", StringComparison.Ordinal)))
+        .ThenByDescending(array => NamesIn(array.Key).Any(SoundsLikeTime))
         .ThenByDescending(array => array.Value)
         .Select(array => array.Key)
         .FirstOrDefault();
@@ -81,5 +85,9 @@ internal sealed class JsonSurvey
         where IsIn(name, array) && !_elements.Keys.Any(inner => inner.Length > array.Length && IsIn(name, inner))
         select name[(array.Length + 1)..];
 
-    private static bool IsIn(string name, string array) => name.Length > array.Length && name[array.Length] == '.' && name.StartsWith(array, StringComparison.Ordinal);
+    private static bool SoundsLikeTime(string name) =>
+        name.Contains("time", StringComparison.OrdinalIgnoreCase) || name.EndsWith("_at", StringComparison.Ordinal);
+
+    private static bool IsIn(string name, string array) =>
+        name.Length > array.Length && name[array.Length] == '.' && name.StartsWith(array, StringComparison.Ordinal);
 }

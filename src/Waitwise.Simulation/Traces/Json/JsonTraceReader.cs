@@ -22,8 +22,12 @@ internal sealed class JsonTraceReader(TraceText text, TraceBuilder builder)
     }
 
     /// <summary>An object, or an array that is not the bracket of a line such as <c>[09:26:53 INF] Started</c>.</summary>
-    public static bool StartsValue(ReadOnlySpan<byte> json) =>
-        json is [(byte)'{', ..] || (json is [(byte)'[', .. var rest] && rest.TrimStart(" \t"u8) is [] or [(byte)'{' or (byte)'[' or (byte)']' or (byte)'"' or (byte)'\n', ..]);
+    public static bool StartsValue(ReadOnlySpan<byte> json) => json switch
+    {
+        [(byte)'{', ..] => true,
+        [(byte)'[', .. var rest] => rest.TrimStart(" \t"u8) is not [var next, ..] || "{[]\"\n"u8.Contains(next),
+        _ => false,
+    };
 
     public void Read()
     {
@@ -64,7 +68,12 @@ internal sealed class JsonTraceReader(TraceText text, TraceBuilder builder)
             var fault = exception as JsonException;
             string place = fault?.BytePositionInLine is { } at ? Invariant($" at byte {at + 1}") : "";
             place += fault?.LineNumber > 0 ? Invariant($" of line {line + fault.LineNumber}") : "";
-            throw builder.Source.Error(line, $"The value that starts here is not valid JSON{place}. If it was cut short, export it again or remove it.");
+
+            // In Shift JIS and others, the second byte of a letter may be that of a backslash.
+            string advice = builder.Source.Notes.ToArray().Contains(TraceEncoding.NotUtf8)
+                ? "The file is not UTF-8, so give its encoding with --encoding (TraceOptions.Encoding)."
+                : "Correct it, or export it again if it was cut short.";
+            throw builder.Source.Error(line, $"The value that starts here is not valid JSON{place}. {advice}");
         }
     }
 }

@@ -67,7 +67,8 @@ internal sealed class RecordFinder(TraceBuilder builder)
     {
         long line = json.Line;
         var first = json.Next();
-        if (rest.IsEmpty && (first is JsonTokenType.String or JsonTokenType.Number or JsonTokenType.True or JsonTokenType.False || (isListed && first is JsonTokenType.Null)))
+        bool isSimple = first is JsonTokenType.String or JsonTokenType.Number or JsonTokenType.True or JsonTokenType.False;
+        if (rest.IsEmpty && (isSimple || (isListed && first == JsonTokenType.Null)))
         {
             ReadCells(ref json, line);
             return;

@@ -46,15 +46,21 @@ internal sealed class HeaderSearch(TraceText text, TraceBuilder builder)
             return _source.Error(_above[0].Line, $"This is XML or HTML. If it is a workbook, save it as CSV. {UsePattern}");
         }
 
-        if (_above.Exists(above => above.Text.StartsWith("-[ RECORD ", StringComparison.Ordinal) || above.Text.Contains("* 1. row *", StringComparison.Ordinal)))
+        if (_above.Exists(above => above.Text.StartsWith("-[ RECORD ", StringComparison.Ordinal)
+            || above.Text.Contains("* 1. row *", StringComparison.Ordinal)))
         {
-            return _source.Error(_above[0].Line, @"This table has a line for each field. Export it with a line for each row: without \x in psql, or \G in mysql.");
+            return _source.Error(
+                _above[0].Line,
+                @"This table has a line for each field. Export it with a line for each row: without \x in psql, or \G in mysql.");
         }
 
         if (header.Names.Any(IsProse))
         {
             string numbered = "If every line has the same fields, you can also number them with --no-header.";
-            return _source.Error(line, $"No line is a header that names the columns. {UsePattern} {numbered}", value: _above.Find(above => above.Line == line).Text);
+            return _source.Error(
+                line,
+                $"No line is a header that names the columns. {UsePattern} {numbered}",
+                value: _above.Find(above => above.Line == line).Text);
         }
 
         string advice = header.Names.Any(StartsAsNumber) && header.Names.Length >= 3
@@ -66,7 +72,8 @@ internal sealed class HeaderSearch(TraceText text, TraceBuilder builder)
     private static bool StartsAsNumber(string field) => field is [>= '0' and <= '9', ..];
 
     // Several words, and more digits than a name would have.
-    private static bool IsProse(string field) => field.Count(c => c is ' ' or '=') >= 3 && field.Count(char.IsAsciiDigit) >= 6 && !Timestamp.TryParse(field, out _);
+    private static bool IsProse(string field) =>
+        field.Count(c => c is ' ' or '=') >= 3 && field.Count(char.IsAsciiDigit) >= 6 && !Timestamp.TryParse(field, out _);
 
     // Widths beyond three count the same, so that the first line wide enough wins over the rows below it.
     private static int Likeness(TableHeader header) => Math.Min(header.Names.Count(name => name.Length > 0), 3) - (4 * header.Missing.Length);
@@ -128,7 +135,8 @@ internal sealed class HeaderSearch(TraceText text, TraceBuilder builder)
         return isTable && Match(names, number) is { } header ? new PrintedTableReader(text, builder, TableShape.Spaced(names.Length), header).Read : null;
     }
 
-    private bool IsDelimitedHeader(string line) => Separators.Any(separator => new TableHeader(DelimitedReader.Split(line, separator), builder.Columns).Missing.Length == 0);
+    private bool IsDelimitedHeader(string line) =>
+        Separators.Any(separator => new TableHeader(DelimitedReader.Split(line, separator), builder.Columns).Missing.Length == 0);
 
     private TableHeader? Match(string[] names, long number)
     {
@@ -152,9 +160,11 @@ internal sealed class HeaderSearch(TraceText text, TraceBuilder builder)
         foreach (var (number, line) in header.Fields.Exists(field => field.Wanted.IsTime) ? _above : [])
         {
             string[] fields = DelimitedReader.Split(line, separator);
-            if (fields.Length > 1 && header.Fields.TrueForAll(field => field.Place < fields.Length && (!field.Wanted.IsTime || StartsAsNumber(fields[field.Place]))))
+            if (fields.Length > 1 && header.Fields.TrueForAll(field => field.Place < fields.Length
+                && (!field.Wanted.IsTime || StartsAsNumber(fields[field.Place]))))
             {
-                string problem = FormattableString.Invariant($"This looks like a job, but the header is below it, on line {headerLine}. Move the header to the top.");
+                string problem = FormattableString.Invariant(
+                    $"This looks like a job, but the header is below it, on line {headerLine}. Move the header to the top.");
                 throw _source.Error(number, problem, value: line);
             }
         }

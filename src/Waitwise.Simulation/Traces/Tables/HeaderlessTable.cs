@@ -21,21 +21,27 @@ internal static class HeaderlessTable
 
         foreach (char separator in Separators)
         {
-            layouts.Add((DelimitedReader.Split(first, separator), header => new DelimitedReader(text, separator, new TableRows(header, builder)) { HasComments = hasComments }.Read()));
+            layouts.Add((DelimitedReader.Split(first, separator), header => ReadDelimited(separator, header)));
         }
 
-        AddPrinted(TableShape.Spaced(width: 0));
+        AddPrinted(TableShape.Ragged(keepsDates: true));
+        AddPrinted(TableShape.Ragged(keepsDates: false));
         var (_, found, read) = layouts
             .Select(layout => (layout.Fields, Header: new TableHeader(TableHeader.Numbers(layout.Fields.Length), builder.Columns), layout.Read))
             .MaxBy(layout => (layout.Fields.Length > 1, -layout.Header.Missing.Length, CountTimes(layout.Fields, layout.Header)));
         read(found.Require(text.Source, text.Lines + 1, "With --no-header, this line has"));
+
+        void ReadDelimited(char separator, TableHeader header) =>
+            new DelimitedReader(text, separator, new TableRows(header, builder)) { HasComments = hasComments }.Read();
+
+        void ReadPrinted(TableShape shape, TableHeader header) => new PrintedTableReader(text, builder, shape, header) { HasDirectives = hasComments }.Read();
 
         void AddPrinted(TableShape shape)
         {
             List<Range> fields = [];
             if (shape.TrySplit(first, fields))
             {
-                layouts.Add((new SplitLine(first, fields).ToArray(), header => new PrintedTableReader(text, builder, shape, header) { HasDirectives = hasComments }.Read()));
+                layouts.Add((new SplitLine(first, fields).ToArray(), header => ReadPrinted(shape, header)));
             }
         }
     }

@@ -69,7 +69,10 @@ internal sealed class PatternReader(TraceText text, TraceBuilder builder, string
 
         if (!hasMatch && firstMiss is { } miss)
         {
-            throw text.Source.Error(miss.Number, "Neither this line nor any other matches --pattern (TraceOptions.Pattern), so the file has no jobs.", value: miss.Text);
+            throw text.Source.Error(
+                miss.Number,
+                "Neither this line nor any other matches --pattern (TraceOptions.Pattern), so the file has no jobs.",
+                value: miss.Text);
         }
     }
 

@@ -16,7 +16,9 @@ internal sealed class PrintedTableReader(TraceText text, TraceBuilder builder, T
     public static string? FieldsOf(ReadOnlySpan<char> line)
     {
         const string Directive = "#Fields";
-        return line.StartsWith(Directive, StringComparison.OrdinalIgnoreCase) && line[Directive.Length..] is [':' or '\t', .. var names] ? names.Trim().ToString() : null;
+        return line.StartsWith(Directive, StringComparison.OrdinalIgnoreCase) && line[Directive.Length..] is [':' or '\t', .. var names]
+            ? names.Trim().ToString()
+            : null;
     }
 
     public static string[] SplitNames(string names) => names.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);

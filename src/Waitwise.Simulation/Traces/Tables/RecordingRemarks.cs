@@ -28,7 +28,10 @@ internal sealed class RecordingRemarks
         text.Source.IsRecording = true;
         return version == TraceFormat.Version
             ? new RecordingRemarks(text)
-            : throw text.Source.Error(number, $"This version of Waitwise reads recordings of version {TraceFormat.Version}. Update it.", value: line.ToString());
+            : throw text.Source.Error(
+                number,
+                $"This version of Waitwise reads recordings of version {TraceFormat.Version}. Update it.",
+                value: line.ToString());
     }
 
     /// <summary>Remarks that this version does not know are skipped, so that more can be added.</summary>
@@ -64,7 +67,8 @@ internal sealed class RecordingRemarks
         var notes = _text.Source.Notes;
         if (_dropped > 0)
         {
-            notes.Add(Invariant($"Rows that the recorder dropped because the disk did not keep up: {_dropped:N0}. The real load was higher than this trace's."));
+            notes.Add(Invariant($"Rows that the recorder dropped because the disk did not keep up: {_dropped:N0}. ")
+                + "The real load was higher than this trace's.");
         }
 
         if (_rejected > 0)
@@ -89,5 +93,7 @@ internal sealed class RecordingRemarks
     }
 
     private static long? ValueOf(string remark, ReadOnlySpan<char> line) =>
-        line.StartsWith(remark) && long.TryParse(line[remark.Length..], NumberStyles.AllowLeadingWhite, CultureInfo.InvariantCulture, out long value) ? value : null;
+        line.StartsWith(remark) && long.TryParse(line[remark.Length..], NumberStyles.AllowLeadingWhite, CultureInfo.InvariantCulture, out long value)
+            ? value
+            : null;
 }

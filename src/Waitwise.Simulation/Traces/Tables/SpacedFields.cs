@@ -54,7 +54,8 @@ internal static partial class SpacedFields
         }
     }
 
-    private static int LengthOf(Regex form, ReadOnlySpan<char> text) => form.EnumerateMatches(text) is var matches && matches.MoveNext() ? matches.Current.Length : 0;
+    private static int LengthOf(Regex form, ReadOnlySpan<char> text) =>
+        form.EnumerateMatches(text) is var matches && matches.MoveNext() ? matches.Current.Length : 0;
 
     [GeneratedRegex("""^(?:"(?>[^"\\]+|\\.|"")*"|\[[^\[\]]*\])(?![^ \t])""")]
     private static partial Regex Enclosed();

@@ -25,7 +25,13 @@ internal sealed class TableShape
     /// <summary>How many columns there are, or 0 if rows may differ.</summary>
     public int Width { get; }
 
+    private bool KeepsDates { get; init; }
+
     public static TableShape Spaced(int width) => new(width);
+
+    /// <summary>Fields parted by space, as many as each row has.</summary>
+    /// <param name="keepsDates">Whether a date and the time after it are one field.</param>
+    public static TableShape Ragged(bool keepsDates) => new(width: 0) { KeepsDates = keepsDates };
 
     /// <param name="line">The header, or the first row if there is none.</param>
     /// <param name="rule">The rule next to it.</param>
@@ -39,7 +45,8 @@ internal sealed class TableShape
         }
 
         int[] gaps = [.. Enumerable.Range(0, rule.Length - 1).Where(i => rule[i] == ' ' && rule[i + 1] != ' ').Skip(rule[0] == ' ' ? 1 : 0)];
-        bool isTight = line.TrimEnd().Select(c => c == ' ').SequenceEqual(rule.TrimEnd().Select(c => c == ' ')) && !rule.TrimEnd().Contains("  ", StringComparison.Ordinal);
+        bool isTight = line.TrimEnd().Select(c => c == ' ').SequenceEqual(rule.TrimEnd().Select(c => c == ' '))
+            && !rule.TrimEnd().Contains("  ", StringComparison.Ordinal);
         return new TableShape(gaps.Length + 1, gaps, isTight: isTight);
     }
 
@@ -48,7 +55,7 @@ internal sealed class TableShape
     {
         if (Width == 0)
         {
-            SpacedFields.Split(line, fields);
+            SpacedFields.Split(line, fields, keepsDates: KeepsDates);
             return true;
         }
 

@@ -13,7 +13,8 @@ internal static partial class Trimmings
         SearchValues.Create(Dashes + "+|:,; \t" + string.Concat(Enumerable.Range(0x2500, 0x80).Select(code => (char)code)));
 
     /// <summary>Blank, or the fence around text that was copied from Markdown.</summary>
-    public static bool IsFiller(ReadOnlySpan<char> line) => line.Trim().Trim('\0') is [] or "```" or "```csv" or "```tsv" or "```json" or "```jsonl" or "```text";
+    public static bool IsFiller(ReadOnlySpan<char> line) =>
+        line.Trim().Trim('\0') is [] or "```" or "```csv" or "```tsv" or "```json" or "```jsonl" or "```text";
 
     public static bool IsRule(ReadOnlySpan<char> line) => !line.ContainsAnyExcept(RuleMarks) && Stroke().IsMatch(line);
 

@@ -5,6 +5,8 @@ namespace Waitwise.Simulation;
 /// <summary>Chooses the encoding in which to start reading a file.</summary>
 internal static class TraceEncoding
 {
+    public const string NotUtf8 = "The file is not UTF-8, and was read as Windows-1252. If its letters look wrong, give --encoding (TraceOptions.Encoding).";
+
     private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     /// <returns>Null if the bytes are not text.</returns>
@@ -17,7 +19,8 @@ internal static class TraceEncoding
         }
 
         // Digits and separators are ASCII, so in UTF-16 every other byte of them is zero.
-        var (even, odd) = (0, 0);
+        int even = 0;
+        int odd = 0;
         for (int i = 0; i + 1 < head.Length; i += 2)
         {
             even += head[i] == 0 && head[i + 1] != 0 ? 1 : 0;
@@ -42,7 +45,8 @@ internal static class TraceEncoding
         {
             return int.TryParse(name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name, out int page)
                 ? CodePagesEncodingProvider.Instance.GetEncoding(page) ?? Encoding.GetEncoding(page)
-                : CodePagesEncodingProvider.Instance.GetEncoding(name) ?? Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
+                : CodePagesEncodingProvider.Instance.GetEncoding(name)
+                    ?? Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name);
         }
         catch (Exception exception) when (exception is ArgumentException or NotSupportedException)
         {
@@ -66,8 +70,9 @@ internal static class TraceEncoding
 
             public override bool Fallback(byte[] bytesUnknown, int index)
             {
-                notes.Add("The file is not UTF-8, and was read as Windows-1252. If its letters look wrong, give --encoding (TraceOptions.Encoding).");
-                (_text, _next) = (Windows1252.GetString(bytesUnknown), 0);
+                notes.Add(NotUtf8);
+                _text = Windows1252.GetString(bytesUnknown);
+                _next = 0;
                 return true;
             }
 

@@ -68,7 +68,9 @@ internal sealed class WholeGzipStream : ForwardStream
                 packer.Write(Seal);
             }
 
-            (_current, packed.Position, HasEnded) = (packed, 0, true);
+            packed.Position = 0;
+            _current = packed;
+            HasEnded = true;
             return packed.Read(buffer);
         }
     }

@@ -37,7 +37,8 @@ internal sealed class DateReader(TraceOptions options, NoteList notes, DateReade
     {
         if (time.Year < 100 && options.DateOrder is null)
         {
-            throw new BadValueException($"With a year of two digits, any part of this date may be the year. If it is the last, give {GiveOrder}; otherwise write all four digits.");
+            throw new BadValueException(
+                $"With a year of two digits, any part of this date may be the year. If it is the last, give {GiveOrder}; otherwise write all four digits.");
         }
 
         _order.Value ??= time switch
@@ -84,7 +85,8 @@ internal sealed class DateReader(TraceOptions options, NoteList notes, DateReade
             _firstZone ??= (time.Offset is not null, time.Abbreviation);
             if (_firstZone.Value.HasOffset != time.Offset is not null)
             {
-                throw new BadValueException("Some times have an offset from UTC and some do not. Give the zone of the others with --time-zone (TraceOptions.TimeZone).");
+                throw new BadValueException(
+                    "Some times have an offset from UTC and some do not. Give the zone of the others with --time-zone (TraceOptions.TimeZone).");
             }
 
             return _firstZone.Value.Abbreviation == time.Abbreviation
@@ -99,7 +101,8 @@ internal sealed class DateReader(TraceOptions options, NoteList notes, DateReade
 
         var local = date.ToDateTime(TimeOnly.MinValue).AddSeconds(Math.Min((int)time.TimeOfDay, 86_399));
         return zone.IsInvalidTime(local) || zone.IsAmbiguousTime(local)
-            ? throw new BadValueException($"The clocks of {zone.Id} changed then, so this time happened twice or never. Export the times in UTC or with their offsets.")
+            ? throw new BadValueException($"The clocks of {zone.Id} changed then, so this time happened twice or never. "
+                + "Export the times in UTC or with their offsets.")
             : (int)zone.GetUtcOffset(local).TotalSeconds;
     }
 }

@@ -6,7 +6,7 @@ namespace Waitwise.Simulation;
 internal static class Nothing
 {
     private static readonly FrozenSet<string>.AlternateLookup<ReadOnlySpan<char>> Words =
-        new[] { "", "-", "--", "null", "(null)", "[null]", "<null>", "\\N", "nil", "<nil>", "none", "<none>", "unknown", "undefined", "n/a", "#n/a", "na", "<na>", "nat" }
+        @"- -- null (null) [null] <null> \N nil <nil> none <none> unknown undefined n/a #n/a na <na> nat".Split(' ').Append("")
             .ToFrozenSet(StringComparer.OrdinalIgnoreCase)
             .GetAlternateLookup<ReadOnlySpan<char>>();
 
@@ -19,5 +19,6 @@ internal static class Nothing
     public static bool IsEpoch(ReadOnlySpan<char> text) => text is "0" or "0.0" || text.StartsWith("1970-01-01");
 
     /// <summary>A Unix time or a date of this century.</summary>
-    public static bool IsRecent(ReadOnlySpan<char> text) => text.Length >= 10 && (!text[..10].ContainsAnyExceptInRange('0', '9') || text is ['2', _, _, _, '-', ..]);
+    public static bool IsRecent(ReadOnlySpan<char> text) =>
+        text.Length >= 10 && (!text[..10].ContainsAnyExceptInRange('0', '9') || text is ['2', _, _, _, '-', ..]);
 }

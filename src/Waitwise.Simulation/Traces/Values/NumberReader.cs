@@ -37,7 +37,8 @@ internal sealed class NumberReader(char? mark)
         if (ReadsTwoWays(text, last))
         {
             Mark ??= LastResort is null ? null : LastResort(found) ?? throw new BadValueException(
-                $"The '{found}' may mark decimals or thousands, and no other number settles it. Give the decimal mark with --decimal (TraceOptions.DecimalSeparator).");
+                $"The '{found}' may mark decimals or thousands, and no other number settles it. "
+                + "Give the decimal mark with --decimal (TraceOptions.DecimalSeparator).");
             return Mark is null || TryParse(text, found == Mark ? last : -1, out value);
         }
 
@@ -49,7 +50,9 @@ internal sealed class NumberReader(char? mark)
 
         char implied = isDecimal ? found : Other(found);
         Mark ??= implied;
-        return Mark == implied ? true : throw new BadValueException($"The decimal mark of this column is '{Mark}', and this number has '{implied}'. Write every number the same way.");
+        return Mark == implied
+            ? true
+            : throw new BadValueException($"The decimal mark of this column is '{Mark}', and this number has '{implied}'. Write every number the same way.");
     }
 
     private static char Other(char mark) => mark == '.' ? ',' : '.';

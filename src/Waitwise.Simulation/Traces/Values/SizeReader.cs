@@ -20,7 +20,8 @@ internal sealed class SizeReader(NumberReader numbers)
         }
         else if (!DurationReader.TryRead(text, numbers, out size))
         {
-            throw new BadValueException("This is not a size. Write how long the job ran, such as 0.25, 250ms or 00:00:00.250, or leave the row out with --where.");
+            throw new BadValueException(
+                "This is not a size. Write how long the job ran, such as 0.25, 250ms or 00:00:00.250, or leave the row out with --where.");
         }
 
         return size switch

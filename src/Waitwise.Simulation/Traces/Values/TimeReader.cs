@@ -67,7 +67,8 @@ internal sealed class TimeReader(string noun, NumberReader numbers, DateReader d
         }
 
         throw new BadValueException(
-            $"This is not a time of {noun}. Write seconds (12.5), Unix time, or a date and time (2025-03-14T09:26:53.589+01:00), or leave the row out with --where.");
+            $"This is not a time of {noun}. "
+            + "Write seconds (12.5), Unix time, or a date and time (2025-03-14T09:26:53.589+01:00), or leave the row out with --where.");
     }
 
     // The ranges are the years 2000 to 2100 in each unit. As seconds, any of them is thousands of years.
@@ -103,7 +104,8 @@ internal sealed class TimeReader(string noun, NumberReader numbers, DateReader d
         if (_lastClock - clock >= 12 * 3600 && _lastClock < 86_400)
         {
             throw new BadValueException(
-                "The time of day has gone back by 12 hours or more, so the log may have passed midnight. Add the date, as the column date+time does, or sort the rows.");
+                "The time of day has gone back by 12 hours or more, so the log may have passed midnight. "
+                + "Add the date, as the column date+time does, or sort the rows.");
         }
 
         _lastClock = clock;

@@ -3,7 +3,10 @@ using System.Globalization;
 namespace Waitwise.Simulation;
 
 /// <summary>A date and time as it was written, before anybody has decided which of two small numbers is the month.</summary>
-/// <remarks><see cref="DateTime.TryParse(string, out DateTime)"/> would guess that order, fill in missing parts from today's date, and drop nanoseconds.</remarks>
+/// <remarks>
+/// <see cref="DateTime.TryParse(string, out DateTime)"/> would guess that order, fill in missing parts from today's date, and drop
+/// nanoseconds.
+/// </remarks>
 /// <param name="Year">The year, which may have only two digits.</param>
 /// <param name="First">The first of the other two parts of the date.</param>
 /// <param name="Second">The second.</param>
@@ -195,7 +198,8 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
 
     private static (int Value, int Digits) TakeNumber(ref ReadOnlySpan<char> text, int mostDigits)
     {
-        var (value, digits) = (0, 0);
+        int value = 0;
+        int digits = 0;
         while (digits < mostDigits && digits < text.Length && char.IsAsciiDigit(text[digits]))
         {
             value = (value * 10) + (text[digits++] - '0');
