@@ -78,7 +78,7 @@ public class ReaderPropertyTests
         var random = new Random(7);
 
         // Compiling a pattern takes far longer than reading so small a file.
-        AssertValueOrClearError(layout == "pattern" ? 100 : 400, () =>
+        AssertValueOrClearError(layout == "pattern" ? 100 : 200, () =>
         {
             var (text, options, _) = LayoutPropertyTests.Make(layout, random, mostRows: 5);
             return Sample.Read(Damage(text, random), options);

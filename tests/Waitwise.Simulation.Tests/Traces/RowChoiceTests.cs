@@ -122,6 +122,10 @@ public class RowChoiceTests
     }
 
     [Fact]
+    public void Space_at_the_end_of_a_line_does_not_keep_it_from_matching() =>
+        Assert.Equal(2, Sample.Read("0 a 1 \t\n1 a 2\n", new TraceOptions { Pattern = @"(?<arrival>\d) (?<class>a) (?<size>\d)$" }).Count);
+
+    [Fact]
     public void A_pattern_that_backtracks_without_end_still_reads_the_file()
     {
         var options = new TraceOptions { Pattern = @"^(?<arrival>\d) (?<class>(\w+\s?)+) (?<size>\d)$" };

@@ -49,6 +49,12 @@ internal sealed class PatternReader(TraceText text, TraceBuilder builder, string
 
             string line = peeked.TrimStart('\ufeff').ToString();
             var match = Match(line);
+            if (!match.Success && char.IsWhiteSpace(peeked[^1]))
+            {
+                // Nobody sees the space that keeps a pattern's $ from matching.
+                match = Match(line.TrimEnd());
+            }
+
             if (!match.Success)
             {
                 firstMiss ??= (text.Lines + 1, line);
