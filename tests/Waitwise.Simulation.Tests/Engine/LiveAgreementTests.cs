@@ -55,7 +55,7 @@ public class LiveAgreementTests
         options.Workers = workers;
         options.Classes["a"].TargetPercentile = 90;
         options.Classes["b"].MaxWorkersPerKey = 1;
-        options.Classes["b"].CapacityPerKey = 2;
+        options.Classes["b"].CapacityPerKey = 1;
         options.Classes["c"].TargetPercentile = 50;
         string?[] keys = [null, "x", "y", "z"];
         double Size() => random.Next(1, workers << 20) / 128.0;
@@ -65,6 +65,23 @@ public class LiveAgreementTests
         var jobs = AssertAgreement(options, [.. usual.Concat(flood).OrderBy(job => job.Arrival)], hasActuator: false);
 
         Assert.Contains(jobs, job => job.Fate == JobFate.Rejected);
+    }
+
+    [Fact]
+    public void They_agree_while_a_worker_is_kept_free_for_short_jobs()
+    {
+        // Jobs of "b" are 50 times the target of "a", and come in batches that would fill every worker.
+        var random = new Random(1);
+        var options = Configure(PolicyKind.Adaptive, 1_000, 2_000_000);
+        options.Workers = 4;
+        double Draw(int most) => random.Next(1, 128 * most) / 128.0;
+        var quick = Enumerable.Range(0, 400).Select(i => new TraceJob((i * 3_000) + Draw(3_000), "a", Draw(400)));
+        var slow = Enumerable.Range(0, 48).Select(i => new TraceJob((i / 8 * 200_000) + Draw(1_000), "b", Draw(100_000)));
+
+        var jobs = AssertAgreement(options, [.. quick.Concat(slow).OrderBy(job => job.Arrival)], hasActuator: false);
+
+        int RunningAt(double time) => jobs.Count(job => job.Arrival + job.Wait <= time && time < job.Arrival + job.Wait + job.Size);
+        Assert.Contains(jobs, job => job.Wait > 0 && RunningAt(job.Arrival) < options.Workers);
     }
 
     private static List<SimulatedJob> AssertAgreement(WaitwiseOptions options, TraceJob[] jobs, bool hasActuator)

@@ -1,0 +1,112 @@
+using static Waitwise.Simulation.Tests.Engine.Setups;
+
+namespace Waitwise.Simulation.Tests.Engine;
+
+/// <summary>Three classes of twenty keys each load the workers to 60%. From 100 s to 300 s other keys flood one of the classes.</summary>
+public class KeyFloodTests
+{
+    private const double Begins = 100;
+    private const double Ends = 300;
+    private const double Size = 0.02;
+
+    private static readonly double[] Targets = [0.1, 0.5, 4];
+
+    public enum Flood
+    {
+        Dump,
+        Stream,
+        StreamAtCapacity,
+        TenKeys,
+        NoKey,
+    }
+
+    public static MatrixTheoryData<Flood, string, int> Cases => new(Enum.GetValues<Flood>(), ["a", "b", "c"], [1, 4]);
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void The_other_keys_and_the_other_classes_keep_their_targets(Flood flood, string floodedClass, int workers)
+    {
+        var options = Options(workers);
+        options.Classes[floodedClass].CapacityPerKey = flood == Flood.StreamAtCapacity ? 1000 : null;
+
+        var (_, jobs) = Record(options, Traffic(flood, floodedClass, workers));
+
+        var bystanders = jobs.Where(IsBystander).ToLookup(job => job.ClassName, job => job.Wait);
+        Assert.All(Targets.Index(), target => Assert.InRange(bystanders[$"{(char)('a' + target.Index)}"].Average(), 0, target.Item));
+    }
+
+    [Fact]
+    public void They_keep_percentile_targets_too()
+    {
+        var options = Options(workers: 4);
+        options.Classes["a"].TargetPercentile = 95;
+        options.Classes["b"].TargetPercentile = 95;
+
+        var (_, jobs) = Record(options, Traffic(Flood.Dump, "a", workers: 4));
+
+        var bystanders = jobs.Where(IsBystander).ToLookup(job => job.ClassName, job => job.Wait);
+        Assert.InRange(bystanders["a"].Average(wait => wait <= Targets[0] ? 1.0 : 0), 0.95, 1);
+        Assert.InRange(bystanders["b"].Average(wait => wait <= Targets[1] ? 1.0 : 0), 0.95, 1);
+    }
+
+    [Fact]
+    public void A_flood_does_not_wait_for_a_backlog_that_has_time_to_spare()
+    {
+        var options = Configure(PolicyKind.Adaptive, 0.1, 3600);
+        var backlog = Enumerable.Repeat(new TraceJob(0, "b", 0.1), 5000);
+        var flood = Enumerable.Repeat(new TraceJob(10, "a", 0.1) { Key = "flood" }, 100);
+
+        var (_, jobs) = Record(options, [.. backlog, .. flood]);
+
+        Assert.InRange(jobs.Last(job => job.Key == "flood").Wait, 9.9, 20);
+    }
+
+    [Theory]
+    [InlineData(PolicyKind.StrictPriority)]
+    [InlineData(PolicyKind.EarliestDeadline)]
+    [InlineData(PolicyKind.Fifo)]
+    public void A_baseline_keeps_its_order_of_classes(PolicyKind policy)
+    {
+        var flood = Enumerable.Repeat(new TraceJob(0, "a", 1) { Key = "flood" }, 100);
+
+        var (_, jobs) = Record(Configure(policy, 1, 2), [.. flood, new(0.5, "b", 1)]);
+
+        Assert.Equal("b", jobs[^1].ClassName);
+    }
+
+    private static bool IsBystander(SimulatedJob job) => job.Arrival is >= Begins and <= Ends && job.Key is ['k', ..];
+
+    private static WaitwiseOptions Options(int workers)
+    {
+        var options = Configure(PolicyKind.Adaptive, Targets[0], Targets[1], Targets[2]);
+        options.Workers = workers;
+        foreach (var jobClass in options.Classes.Values)
+        {
+            jobClass.Capacity = 1_000_000;
+        }
+
+        return options;
+    }
+
+    private static TraceJob[] Traffic(Flood flood, string floodedClass, int workers)
+    {
+        var random = new Random(workers);
+        double Draw(double mean) => -mean * Math.Log(1 - random.NextDouble());
+        List<TraceJob> jobs = [];
+        for (double time = 0; time < Ends; time += Draw(Size / 0.6 / workers))
+        {
+            jobs.Add(new TraceJob(time, $"{(char)('a' + random.Next(3))}", Draw(Size)) { Key = $"k{random.Next(20)}" });
+        }
+
+        // As much work as the workers could do in that time with nothing else.
+        int count = (int)((Ends - Begins) * workers / Size);
+        for (int i = 0; i < count; i++)
+        {
+            double arrival = flood is Flood.Stream or Flood.StreamAtCapacity ? Begins + (i * Size / workers) : Begins;
+            string key = flood == Flood.TenKeys ? $"flood {i % 10}" : "flood";
+            jobs.Add(new TraceJob(arrival, floodedClass, Draw(Size)) { Key = flood == Flood.NoKey ? null : key });
+        }
+
+        return [.. jobs.OrderBy(job => job.Arrival)];
+    }
+}
