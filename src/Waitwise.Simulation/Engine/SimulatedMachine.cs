@@ -27,7 +27,8 @@ internal sealed class SimulatedMachine
             if (index < 0 || speed is not (> 0 and < double.PositiveInfinity))
             {
                 string levels = string.Join(", ", names.Select(Spelling.Quote));
-                throw new ArgumentException($"ActualSpeeds gives {Spelling.Quote(name)} the speed {speed}; it must give a finite speed above 0 to one of {levels}.");
+                throw new ArgumentException(
+                    $"ActualSpeeds gives {Spelling.Quote(name)} the speed {speed}; it must give a finite speed above 0 to one of {levels}.");
             }
 
             _speeds[index] = speed;

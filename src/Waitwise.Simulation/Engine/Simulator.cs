@@ -13,14 +13,16 @@ public static class Simulator
     /// <param name="cancellationToken">Stops the run.</param>
     /// <exception cref="Microsoft.Extensions.Options.OptionsValidationException">The configuration is invalid.</exception>
     /// <exception cref="ArgumentException">A job is invalid, or its class is not configured.</exception>
-    public static SimulationResult Run(WaitwiseOptions options, Workload workload, SimulationOptions? simulation = null, CancellationToken cancellationToken = default)
+    public static SimulationResult Run(
+        WaitwiseOptions options, Workload workload, SimulationOptions? simulation = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(options);
         ArgumentNullException.ThrowIfNull(workload);
         return Run(Settings.From(options), workload, simulation, cancellationToken);
     }
 
-    internal static SimulationResult Run(Settings settings, Workload workload, SimulationOptions? simulation = null, CancellationToken cancellationToken = default)
+    internal static SimulationResult Run(
+        Settings settings, Workload workload, SimulationOptions? simulation = null, CancellationToken cancellationToken = default)
     {
         using var source = workload.Open(settings);
         return new SimulationRun(settings, source, simulation, cancellationToken).Run();

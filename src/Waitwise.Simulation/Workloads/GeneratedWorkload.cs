@@ -15,8 +15,12 @@ internal sealed class GeneratedWorkload(IReadOnlyList<ClassTraffic> classes, lon
         [.. classes.Select((traffic, i) => new TrafficStream(traffic, findClass(traffic.ClassName), new RandomStream(seed, StreamName(i))))],
         jobs);
 
-    private string StreamName(int index) =>
-        $"{classes[index].ClassName}\n{classes.Take(index).Count(c => string.Equals(c.ClassName, classes[index].ClassName, StringComparison.OrdinalIgnoreCase))}";
+    private string StreamName(int index)
+    {
+        string name = classes[index].ClassName;
+        int earlier = classes.Take(index).Count(c => string.Equals(c.ClassName, name, StringComparison.OrdinalIgnoreCase));
+        return $"{name}\n{earlier}";
+    }
 
     private sealed class Source(TrafficStream[] streams, long remaining) : JobSource
     {

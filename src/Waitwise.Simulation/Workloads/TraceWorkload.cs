@@ -29,7 +29,10 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
         return scale > 0 && double.IsFinite(scale) ? new TraceWorkload(trace, scale) : null;
     }
 
-    /// <summary>A warning if many jobs share their instants and those lie further apart than a job is long: such bunches queue, where the real jobs may not have.</summary>
+    /// <summary>
+    /// A warning if many jobs share their instants and those lie further apart than a job is long: such bunches queue, where
+    /// the real jobs may not have.
+    /// </summary>
     public string? DescribeRounding()
     {
         int ties = 0;

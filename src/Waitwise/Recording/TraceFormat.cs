@@ -1,6 +1,9 @@
 namespace Waitwise.Recording;
 
-/// <summary>The words of a recorded trace, which its writer and its reader share. A line that starts with <c>#</c> is a remark: a word, then its value.</summary>
+/// <summary>
+/// The words of a recorded trace, which its writer and its reader share. A line that starts with <c>#</c> is a remark: a
+/// word, then its value.
+/// </summary>
 internal static class TraceFormat
 {
     public const int Version = 1;

@@ -7,7 +7,10 @@ using Waitwise.Telemetry;
 
 namespace Waitwise.Recording;
 
-/// <summary>Takes rows from the workers and writes them on a thread of its own, since a disk that hangs would tie up a thread of the pool that jobs run on.</summary>
+/// <summary>
+/// Takes rows from the workers and writes them on a thread of its own, since a disk that hangs would tie up a thread of the
+/// pool that jobs run on.
+/// </summary>
 internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
 {
     public static readonly TimeSpan Period = TimeSpan.FromSeconds(1);

@@ -1,3 +1,6 @@
+using Waitwise.Configuration;
+using Waitwise.Policies;
+using Waitwise.Scheduling;
 using static Waitwise.Simulation.Tests.Engine.Setups;
 
 namespace Waitwise.Simulation.Tests.Engine;
@@ -16,6 +19,7 @@ public class KeyFloodTests
         Dump,
         Stream,
         StreamAtCapacity,
+        StreamAtSmallCapacity,
         TenKeys,
         NoKey,
     }
@@ -27,12 +31,55 @@ public class KeyFloodTests
     public void The_other_keys_and_the_other_classes_keep_their_targets(Flood flood, string floodedClass, int workers)
     {
         var options = Options(workers);
-        options.Classes[floodedClass].CapacityPerKey = flood == Flood.StreamAtCapacity ? 1000 : null;
+        var jobClass = options.Classes[floodedClass];
+        jobClass.CapacityPerKey = flood switch
+        {
+            Flood.StreamAtCapacity => 1000,
+            Flood.StreamAtSmallCapacity => (int)(0.8 * jobClass.TargetWait!.Value.TotalSeconds * workers / Size),
+            _ => null,
+        };
 
         var (_, jobs) = Record(options, Traffic(flood, floodedClass, workers));
 
         var bystanders = jobs.Where(IsBystander).ToLookup(job => job.ClassName, job => job.Wait);
         Assert.All(Targets.Index(), target => Assert.InRange(bystanders[$"{(char)('a' + target.Index)}"].Average(), 0, target.Item));
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(50)]
+    public void They_keep_them_beside_a_key_whose_clients_each_submit_again_when_their_job_ends(int clients)
+    {
+        var scheduler = new Scheduler<double>(Settings.From(Options(workers: 1)), new FaultLog());
+        var arrivals = new Queue<TraceJob>(Traffic(Flood.Dump, "a", workers: 1).Where(job => job.Key != "flood"));
+        List<StartedJob> bystanders = [];
+        for (int i = 0; i < clients; i++)
+        {
+            scheduler.Enqueue(0, Size, 0, "flood");
+        }
+
+        for (double now = 0; now < Ends;)
+        {
+            Assert.True(scheduler.TryStart(now, out double size, out var started));
+            now += size;
+            while (arrivals.TryPeek(out var job) && job.Arrival <= now)
+            {
+                scheduler.Enqueue(job.ClassName[0] - 'a', job.Size, job.Arrival, arrivals.Dequeue().Key);
+            }
+
+            scheduler.Finish(started, JobOutcome.Completed, now);
+            if (started.Key == "flood")
+            {
+                scheduler.Enqueue(0, Size, now, "flood");
+            }
+            else
+            {
+                bystanders.Add(started);
+            }
+        }
+
+        Assert.All(Targets.Index(), target => Assert.InRange(bystanders.Where(job => job.ClassIndex == target.Index).Average(job => job.Wait), 0, target.Item));
+        Assert.True(scheduler.HeaviestKeys(0, 1)[0].IsFlooding);
     }
 
     [Fact]
@@ -102,7 +149,7 @@ public class KeyFloodTests
         int count = (int)((Ends - Begins) * workers / Size);
         for (int i = 0; i < count; i++)
         {
-            double arrival = flood is Flood.Stream or Flood.StreamAtCapacity ? Begins + (i * Size / workers) : Begins;
+            double arrival = flood is Flood.Stream or Flood.StreamAtCapacity or Flood.StreamAtSmallCapacity ? Begins + (i * Size / workers) : Begins;
             string key = flood == Flood.TenKeys ? $"flood {i % 10}" : "flood";
             jobs.Add(new TraceJob(arrival, floodedClass, Draw(Size)) { Key = flood == Flood.NoKey ? null : key });
         }

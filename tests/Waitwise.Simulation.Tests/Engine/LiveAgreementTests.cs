@@ -59,7 +59,8 @@ public class LiveAgreementTests
         options.Classes["c"].TargetPercentile = 50;
         string?[] keys = [null, "x", "y", "z"];
         double Size() => random.Next(1, workers << 20) / 128.0;
-        var usual = RandomJobs(random, options, () => random.Next(1, 5 << 18) / 128.0, Size, count: 200).Select(job => job with { Key = keys[random.Next(4)] }).ToList();
+        var usual = RandomJobs(random, options, () => random.Next(1, 5 << 18) / 128.0, Size, count: 200)
+            .Select(job => job with { Key = keys[random.Next(4)] }).ToList();
         var flood = Enumerable.Range(1, 60).Select(i => new TraceJob(usual[40].Arrival + (i / 128.0), "a", Size()) { Key = "flood" });
 
         var jobs = AssertAgreement(options, [.. usual.Concat(flood).OrderBy(job => job.Arrival)], hasActuator: false);
@@ -114,6 +115,7 @@ public class LiveAgreementTests
     private static TraceJob[] RandomJobs(Random random, WaitwiseOptions options, Func<double> gap, Func<double> size, int count = 80)
     {
         double time = 0;
-        return [.. Enumerable.Range(0, count).Select(_ => new TraceJob(time += gap(), options.Classes.Keys.ElementAt(random.Next(options.Classes.Count)), size()))];
+        string[] classes = [.. options.Classes.Keys];
+        return [.. Enumerable.Range(0, count).Select(_ => new TraceJob(time += gap(), classes[random.Next(classes.Length)], size()))];
     }
 }

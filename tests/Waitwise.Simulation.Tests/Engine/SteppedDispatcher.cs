@@ -34,7 +34,8 @@ internal sealed class SteppedDispatcher : IDisposable
     public List<SimulatedJob> Jobs { get; } = [];
 
     /// <summary>For each class, the jobs that were late and those that were judged.</summary>
-    public (long Late, long Judged)[] Counts => _dispatcher.Engine.WithScheduler(scheduler => scheduler.State.Classes.Select(c => (c.Late, c.Judged)).ToArray());
+    public (long Late, long Judged)[] Counts =>
+        _dispatcher.Engine.WithScheduler(scheduler => scheduler.State.Classes.Select(c => (c.Late, c.Judged)).ToArray());
 
     public DispatcherSnapshot Play(IEnumerable<TraceJob> jobs)
     {

@@ -20,7 +20,10 @@ public static class WaitwiseRecordingExtensions
     public static WaitwiseBuilder RecordTrace(this WaitwiseBuilder builder, string path, long maxBytes = 50_000_000) =>
         Record(builder, path, maxBytes, withKeys: false);
 
-    /// <summary>Does what <see cref="RecordTrace"/> does, and writes each job's key in a last column. Keys may name people, so guard the file as you would those names.</summary>
+    /// <summary>
+    /// Does what <see cref="RecordTrace"/> does, and writes each job's key in a last column. Keys may name people, so guard the
+    /// file as you would those names.
+    /// </summary>
     /// <inheritdoc cref="RecordTrace"/>
     public static WaitwiseBuilder RecordTraceWithKeys(this WaitwiseBuilder builder, string path, long maxBytes = 50_000_000) =>
         Record(builder, path, maxBytes, withKeys: true);

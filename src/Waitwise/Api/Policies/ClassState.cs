@@ -41,6 +41,7 @@ public sealed class ClassState
     public double OldestAge => Queued == 0 ? 0 : Math.Max(0, _queue.Now - HeadArrival);
 
     /// <summary>The jobs waiting in this process that have already waited longer than <see cref="TargetWait"/>.</summary>
+    /// <remarks>A job that a broker delivers out of order is counted once those that were delivered before it are.</remarks>
     public int Overdue => Queued > 0 && IsLate(_queue.Now - HeadArrival) ? Jobs.Overdue : 0;
 
     /// <summary>Jobs per second, as declared or else as measured.</summary>

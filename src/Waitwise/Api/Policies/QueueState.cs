@@ -102,7 +102,10 @@ public sealed class QueueState
     /// <summary>The energy that a meter has counted. Unlike <see cref="Energy"/>, it never falls.</summary>
     internal double MeasuredJoules { get; private set; }
 
-    /// <summary>The energy of the times that no meter covered. It never falls either, not even by rounding, which monitoring would take for a restart.</summary>
+    /// <summary>
+    /// The energy of the times that no meter covered. It never falls either, not even by rounding, which monitoring would take
+    /// for a restart.
+    /// </summary>
     internal double ModelledJoules => IsEnergyMeasured ? _modelledJoules : Math.Max(_modelledJoules, Energy - MeasuredJoules);
 
     /// <summary>When the first job of any class arrived: rates are measured from then.</summary>

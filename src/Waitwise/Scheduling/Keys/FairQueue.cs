@@ -93,7 +93,7 @@ internal sealed class FairQueue<TJob>
         line.Floor = double.NegativeInfinity;
         line.Turn = ++_turns;
         line.Running++;
-        if (!line.IsFlooding && FloodTest.Floods(line, charge, _class, _state))
+        if (!line.IsFlooding && line.FloodTest.JobStarted(line.Waiting, charge, _state.Now - line.Head.Entry.Arrival, _class, _state))
         {
             BeginFlood(line);
         }
@@ -116,7 +116,7 @@ internal sealed class FairQueue<TJob>
 
         if (line.Waiting == 0)
         {
-            line.CrowdedStarts = 0;
+            line.FloodTest.QueueEmptied();
             if (inFlood)
             {
                 EndFlood(line);

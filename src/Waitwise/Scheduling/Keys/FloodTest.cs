@@ -2,8 +2,8 @@ using Waitwise.Policies;
 
 namespace Waitwise.Scheduling;
 
-/// <summary>Tells a flood from a burst. It asks what a key would wait with the workers to itself, so it blames no key for the work of others.</summary>
-internal static class FloodTest
+/// <summary>Tells one key's flood from a burst. A flood shows as a long queue or, where a cap or its clients keep that short, as one that refills.</summary>
+internal struct FloodTest
 {
     // A batch of this many targets' worth of work waits twice the target on average, even if it is served first.
     private const double LeastTargets = 4;
@@ -11,19 +11,46 @@ internal static class FloodTest
     // Where a target is no longer than a job or two, chance alone often queues that much work.
     private const int LeastJobs = 32;
 
-    /// <summary>Called as each job of a key starts. It counts the jobs already served too, so a flood that a cap or its clients keep short shows in time.</summary>
-    public static bool Floods(KeyAccount key, double meanSize, ClassState jobClass, QueueState state)
+    // What a start with room to spare takes from the count of full ones, which so grows while over a fifth are full.
+    private const float Leak = 0.25f;
+
+    private int _crowdedStarts;
+    private float _fullStarts;
+    private StandingQueue _standing;
+
+    /// <summary>Whether the key has lately been full more than once.</summary>
+    public readonly bool IsSuspect => _fullStarts > 1;
+
+    /// <summary>Called as each job starts, while its key is not flooding. Says whether it is from now on.</summary>
+    /// <param name="waiting">The key's waiting jobs, this one included.</param>
+    /// <param name="meanSize">Their expected size.</param>
+    /// <param name="wait">How long this job has waited.</param>
+    /// <param name="jobClass">The class.</param>
+    /// <param name="state">The workers and levels.</param>
+    public bool JobStarted(int waiting, double meanSize, double wait, ClassState jobClass, QueueState state)
     {
         var settings = jobClass.Settings;
         int workers = Math.Min(state.Workers, Math.Min(settings.MaxWorkers, settings.MaxWorkersPerKey));
         double workInTarget = jobClass.TargetWait * workers * state.Levels[^1].Speed;
-        if ((key.Waiting - 1) * meanSize <= workInTarget)
+        bool IsMuch(double jobs) => jobs >= LeastJobs && jobs * meanSize > LeastTargets * workInTarget;
+
+        bool isCrowded = (waiting - 1) * meanSize > workInTarget;
+        bool isFull = waiting > 1 && waiting >= settings.CapacityPerKey;
+        _crowdedStarts = isCrowded ? _crowdedStarts + 1 : 0;
+        _fullStarts = isFull ? _fullStarts + 1 : float.MaxNative(0, _fullStarts - Leak);
+        _standing.JobLeft(waiting - 1, started: true);
+        if (isCrowded && IsMuch((double)_crowdedStarts + waiting - 1))
         {
-            key.CrowdedStarts = 0;
-            return false;
+            return true;
         }
 
-        double jobs = (double)key.CrowdedStarts++ + key.Waiting;
-        return jobs >= LeastJobs && jobs * meanSize > LeastTargets * workInTarget;
+        return (_standing.Stands || (isFull && IsMuch(_fullStarts))) && jobClass.IsLate(wait);
+    }
+
+    /// <summary>Only the count of full starts outlasts an empty queue: a small queue empties by chance, however hard it is pressed.</summary>
+    public void QueueEmptied()
+    {
+        _crowdedStarts = 0;
+        _standing = default;
     }
 }

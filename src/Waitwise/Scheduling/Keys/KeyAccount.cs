@@ -28,9 +28,7 @@ internal abstract class KeyAccount
     public int HeapIndex = Absent;
     public int RingIndex = Absent;
 
-    /// <summary>How many of its jobs in a row have started with more than a target's worth of its work waiting.</summary>
-    public int CrowdedStarts;
-
+    public FloodTest FloodTest;
     public bool IsFlooding;
     public bool IsListedAsIdle;
 
@@ -60,6 +58,7 @@ internal abstract class KeyAccount
     {
         Name = name;
         Served = Floor = double.NegativeInfinity;
+        FloodTest = default;
         _sizes = 0;
         _meanSize = 0;
     }

@@ -1,6 +1,6 @@
 namespace Waitwise.Scheduling;
 
-/// <summary>Keys by rank and then turn, in a four-way heap. Unlike <see cref="PriorityQueue{TElement, TPriority}"/>, it can move or remove any of them.</summary>
+/// <summary>Keys by rank and then turn, in a four-way heap. Unlike the framework's priority queue, it can move or remove any of them.</summary>
 internal sealed class KeyHeap
 {
     private const int Ways = 4;

@@ -19,6 +19,9 @@ internal sealed class KeyTable<TJob>
     private readonly Stack<KeyLine<TJob>> _spare = [];
     private int _mostSinceTrim;
 
+    // A key that floods a small CapacityPerKey still falls idle every few jobs, so the evidence against one key outlasts its account.
+    private (string? Key, FloodTest Evidence) _suspect;
+
     /// <summary>The keys that have a job waiting or running.</summary>
     public int Active { get; private set; }
 
@@ -34,6 +37,12 @@ internal sealed class KeyTable<TJob>
         {
             line = _spare.TryPop(out var spare) ? spare : new KeyLine<TJob>();
             line.Open(key is "" ? null : key);
+            if (line.Name == _suspect.Key)
+            {
+                line.FloodTest = _suspect.Evidence;
+                _suspect = default;
+            }
+
             _mostSinceTrim = Math.Max(_mostSinceTrim, _lines.Count);
         }
 
@@ -61,6 +70,11 @@ internal sealed class KeyTable<TJob>
             line.IsListedAsIdle = false;
             if (line.IsIdle)
             {
+                if (line.FloodTest.IsSuspect)
+                {
+                    _suspect = (line.Name, line.FloodTest);
+                }
+
                 _lines.Remove(line.Name ?? "");
                 line.Name = null;
                 _spare.Push(line);
