@@ -16,9 +16,6 @@ namespace Waitwise.Scheduling;
 /// </remarks>
 internal sealed class Scheduler<TJob>
 {
-    // Arrival + MaxWait can land a rounding error beyond the instant at which its timer fires.
-    private const double ExpiryRounding = 1e-14;
-
     private readonly FrameCycle _frames;
     private readonly ChunkPool<TJob> _pool = new();
     private ClassQueue<TJob>[] _queues = [];
@@ -208,11 +205,11 @@ internal sealed class Scheduler<TJob>
 
     public ShedJob<TJob> ShedOldest(int classIndex, JobOutcome outcome, double now) => Shed(classIndex, _queues[classIndex].Head, outcome, now);
 
-    public bool HasExpiredJob(double now) => (State.WaitingClasses & _expiringClasses) != 0 && IsDue(NextExpiry, now);
+    public bool HasExpiredJob(double now) => (State.WaitingClasses & _expiringClasses) != 0 && Expiries.IsDue(NextExpiry, now);
 
     public bool TryExpire(double now, out ShedJob<TJob> expired)
     {
-        bool due = IsDue(FindNextExpiry(out int index), now);
+        bool due = Expiries.IsDue(FindNextExpiry(out int index), now);
         expired = due ? ShedOldest(index, JobOutcome.Expired, now) : default;
         return due;
     }
@@ -234,8 +231,6 @@ internal sealed class Scheduler<TJob>
         State.AdvanceTo(double.MaxNative(now, _latestArrival));
         return State.Now;
     }
-
-    private static bool IsDue(double expiry, double now) => expiry <= now * (1 + ExpiryRounding);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Arrive(ClassState jobClass, double arrival)
@@ -328,23 +323,7 @@ internal sealed class Scheduler<TJob>
         }
     }
 
-    private double FindNextExpiry(out int classIndex)
-    {
-        double earliest = double.PositiveInfinity;
-        classIndex = 0;
-        foreach (int index in new ClassSet(State.WaitingClasses & _expiringClasses))
-        {
-            var jobClass = State.ClassArray[index];
-            double expiry = jobClass.HeadArrival + jobClass.Settings.MaxWait;
-            if (expiry < earliest)
-            {
-                earliest = expiry;
-                classIndex = index;
-            }
-        }
-
-        return earliest;
-    }
+    private double FindNextExpiry(out int classIndex) => Expiries.FindNext(State, State.WaitingClasses & _expiringClasses, out classIndex);
 
     private void FitToClasses()
     {
