@@ -13,7 +13,8 @@ internal static class Trial
 {
     private static readonly TimeSpan Refresh = TimeSpan.FromMilliseconds(250);
 
-    public static async Task<TrialResult> RunAsync(Plan plan, PolicyKind policy, string? trace, Action<DispatcherSnapshot> show, CancellationToken cancellationToken)
+    public static async Task<TrialResult> RunAsync(
+        Plan plan, PolicyKind policy, string? trace, Action<DispatcherSnapshot> show, CancellationToken cancellationToken)
     {
         using var host = BuildHost(plan, policy, trace);
         await host.StartAsync(cancellationToken);

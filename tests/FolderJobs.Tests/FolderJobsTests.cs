@@ -145,5 +145,8 @@ public sealed class FolderJobsTests : IDisposable
     private void AddFile(string name, int length) => File.WriteAllBytes(Path.Combine(_folder, name), new Random(1).GetItems("abcdefgh \n"u8, length));
 
     private List<(string, DateTime, string)> Describe() =>
-        [.. Directory.GetFileSystemEntries(_folder).Select(path => (path, File.GetLastWriteTimeUtc(path), Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path)))))];
+    [
+        .. Directory.GetFileSystemEntries(_folder)
+            .Select(path => (path, File.GetLastWriteTimeUtc(path), Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(path))))),
+    ];
 }

@@ -23,7 +23,10 @@ internal static class Manual
         [.. Pages.Concat(PackagePages).SelectMany(page => Blocks(page, language).Select((_, index) => (page, index)))];
 
     public static string[] Blocks(string page, string language) =>
-        [.. Regex.Matches(Read(page), $@"^ *```{language}\n(.*?)^ *```", RegexOptions.Multiline | RegexOptions.Singleline).Select(match => match.Groups[1].Value)];
+    [
+        .. Regex.Matches(Read(page), $@"^ *```{language}\n(.*?)^ *```", RegexOptions.Multiline | RegexOptions.Singleline)
+            .Select(match => match.Groups[1].Value),
+    ];
 
     private static string FindRoot(string folder) =>
         File.Exists(Path.Combine(folder, "Scheduler.sln")) ? folder : FindRoot(Directory.GetParent(folder)!.FullName);

@@ -97,7 +97,8 @@ public partial class ManualTests
     public void The_README_lists_every_page() =>
         Assert.All(Manual.Pages.Skip(1), page => Assert.Contains($"({page})", Manual.Read("README.md")));
 
-    private static string Unindent(string code) => "\n" + string.Concat(code.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select(line => line + "\n"));
+    private static string Unindent(string code) =>
+        "\n" + string.Concat(code.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Select(line => line + "\n"));
 
     private static string Anchor(string heading) =>
         string.Concat(heading.TrimStart('#', ' ').ToLowerInvariant().Where(c => char.IsLetterOrDigit(c) || c is ' ' or '-' or '_')).Replace(' ', '-');

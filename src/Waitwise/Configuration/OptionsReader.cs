@@ -16,7 +16,8 @@ internal static class OptionsReader
         // The whole configuration holds every environment variable, and each would be an unknown key.
         if (section is IConfigurationRoot && section.GetSection("Waitwise").Exists())
         {
-            options.ReadErrors.Add("AddWaitwise was given the whole configuration; pass its section, as in AddWaitwise(configuration.GetSection(\"Waitwise\")).");
+            options.ReadErrors.Add(
+                "AddWaitwise was given the whole configuration; pass its section, as in AddWaitwise(configuration.GetSection(\"Waitwise\")).");
             section = section.GetSection("Waitwise");
         }
 
@@ -34,7 +35,8 @@ internal static class OptionsReader
         root.RejectUnknownKeys();
         if (section.GetSection("Classes:0").Exists() && section.GetSection("Classes").GetChildren().All(c => c.Key.All(char.IsAsciiDigit)))
         {
-            options.ReadErrors.Add("Classes is a list; it must map each name to its settings, as in \"Classes\": { \"preview\": { \"TargetWait\": \"50ms\" } }.");
+            options.ReadErrors.Add(
+                "Classes is a list; it must map each name to its settings, as in \"Classes\": { \"preview\": { \"TargetWait\": \"50ms\" } }.");
         }
     }
 
@@ -49,7 +51,8 @@ internal static class OptionsReader
             if (!keysByName.TryAdd(name, key))
             {
                 options.ReadErrors.Add(
-                    $"The entries {Spelling.Quote(keysByName[name])} and {Spelling.Quote(key)} of Classes both describe the class {Spelling.Quote(name)}; keep one.");
+                    $"The entries {Spelling.Quote(keysByName[name])} and {Spelling.Quote(key)} of Classes " +
+                    $"both describe the class {Spelling.Quote(name)}; keep one.");
             }
 
             ReadClass(reader, options.AddClass(name));

@@ -155,7 +155,8 @@ internal sealed class OptionsValidator
 
     private void Positive(string key, TimeSpan? value) => Check(key, value, value > TimeSpan.Zero, "at least 0.1us");
 
-    private void Timeout(string key, TimeSpan? value) => Check(key, value, value > TimeSpan.Zero && value <= Limits.Timer, $"from 0.1us to {Limits.Timer.Days}d");
+    private void Timeout(string key, TimeSpan? value) =>
+        Check(key, value, value > TimeSpan.Zero && value <= Limits.Timer, $"from 0.1us to {Limits.Timer.Days}d");
 
     // A null value is an optional key that was left out.
     private void Check(string key, object? value, bool valid, string allowed)

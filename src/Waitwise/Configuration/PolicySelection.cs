@@ -35,8 +35,9 @@ internal static class PolicySelection
     }
 
     /// <summary>Reads <c>4</c> or <c>policy4</c>.</summary>
-    public static int? Number(string text) =>
-        int.TryParse(text.AsSpan(text.StartsWith("policy", StringComparison.Ordinal) ? "policy".Length : 0), NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number <= Largest
-            ? number
-            : null;
+    public static int? Number(string text)
+    {
+        var digits = text.AsSpan(text.StartsWith("policy", StringComparison.Ordinal) ? "policy".Length : 0);
+        return int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number <= Largest ? number : null;
+    }
 }

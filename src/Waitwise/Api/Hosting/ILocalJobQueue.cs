@@ -12,7 +12,10 @@ public interface ILocalJobQueue<in TItem> : IJobQueue<TItem>
     /// <returns>False if the class is full or the dispatcher has begun to stop.</returns>
     bool TryEnqueue(TItem item);
 
-    /// <summary>Classifies an item and waits until it has been handled, as <see cref="IJobDispatcher.RunAsync(string, Func{CancellationToken, ValueTask}, CancellationToken)"/> does.</summary>
+    /// <summary>
+    /// Classifies an item and waits until it has been handled, as
+    /// <see cref="IJobDispatcher.RunAsync(string, Func{CancellationToken, ValueTask}, CancellationToken)"/> does.
+    /// </summary>
     /// <param name="item">The item.</param>
     /// <param name="cancellationToken">Removes the item while it waits, and cancels the handler's token once it runs.</param>
     /// <returns>The handler's own outcome.</returns>

@@ -35,7 +35,10 @@ public sealed class WaitwiseBuilder
         return this;
     }
 
-    /// <summary>Says which class each item of a type belongs to. For a classifier that needs services, register an <see cref="IJobClassifier{TItem}"/> singleton instead.</summary>
+    /// <summary>
+    /// Says which class each item of a type belongs to. For a classifier that needs services, register an
+    /// <see cref="IJobClassifier{TItem}"/> singleton instead.
+    /// </summary>
     /// <typeparam name="TItem">The type of item.</typeparam>
     /// <param name="classify">Returns the name of an item's class.</param>
     /// <returns>This builder.</returns>
@@ -74,7 +77,10 @@ public sealed class WaitwiseBuilder
         return this;
     }
 
-    /// <summary>Puts power levels into force through a callback. For an actuator that needs services, register an <see cref="IPowerActuator"/> singleton instead.</summary>
+    /// <summary>
+    /// Puts power levels into force through a callback. For an actuator that needs services, register an
+    /// <see cref="IPowerActuator"/> singleton instead.
+    /// </summary>
     /// <param name="apply">Called as <see cref="IPowerActuator.Apply"/> is.</param>
     /// <returns>This builder.</returns>
     public WaitwiseBuilder AddActuator(Action<PowerLevel> apply)

@@ -30,7 +30,10 @@ public static class WaitwiseServiceCollectionExtensions
     public static WaitwiseBuilder AddWaitwise(this IServiceCollection services, string name, Action<WaitwiseOptions> configure) =>
         Add(services, Checked(name), configure);
 
-    /// <summary>Adds a dispatcher with workers of its own, as a keyed <see cref="IJobDispatcher"/> described by configuration, and follows changes to it.</summary>
+    /// <summary>
+    /// Adds a dispatcher with workers of its own, as a keyed <see cref="IJobDispatcher"/> described by configuration, and follows
+    /// changes to it.
+    /// </summary>
     /// <param name="services">The host's services.</param>
     /// <param name="name">The key of the dispatcher's services, and its name in logs and metrics. Letter case counts.</param>
     /// <param name="configuration">The section that holds this dispatcher's <c>Classes</c>.</param>

@@ -6,7 +6,10 @@ namespace Waitwise;
 /// <param name="Watts">What one worker draws while it runs a job at this level.</param>
 public sealed record PowerLevel(string Name, double Speed, double Watts)
 {
-    /// <summary>The frequency that <see cref="PowerOptions.Cpufreq"/> sets for this level. Without it, frequency is proportional to <see cref="Speed"/>.</summary>
+    /// <summary>
+    /// The frequency that <see cref="PowerOptions.Cpufreq"/> sets for this level. Without it, frequency is proportional to
+    /// <see cref="Speed"/>.
+    /// </summary>
     public double? Megahertz { get; init; }
 
     /// <summary>Makes a table of levels from a continuous relation between power and speed.</summary>
@@ -22,7 +25,8 @@ public sealed record PowerLevel(string Name, double Speed, double Watts)
         ArgumentOutOfRangeException.ThrowIfGreaterThan(count, Configuration.Limits.Levels);
         if (!(minWatts >= 0 && minWatts < maxWatts && double.IsFinite(maxWatts)))
         {
-            throw new ArgumentOutOfRangeException(nameof(minWatts), minWatts, $"Must be at least 0 and below a finite {nameof(maxWatts)}, which is {maxWatts}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(minWatts), minWatts, $"Must be at least 0 and below a finite {nameof(maxWatts)}, which is {maxWatts}.");
         }
 
         var levels = new PowerLevel[count];

@@ -67,7 +67,10 @@ public sealed class WaitwiseOptions
 
     /// <summary>Adds a class of work, or returns the one that already has this name.</summary>
     /// <param name="name">The name that jobs are submitted under.</param>
-    /// <param name="targetWait">The bound on the class's mean wait, or on its <see cref="JobClassOptions.TargetPercentile"/>. A class that never gets one is best effort.</param>
+    /// <param name="targetWait">
+    /// The bound on the class's mean wait, or on its <see cref="JobClassOptions.TargetPercentile"/>. A class that never gets one is
+    /// best effort.
+    /// </param>
     /// <returns>The class, for further settings.</returns>
     public JobClassOptions AddClass(string name, TimeSpan? targetWait = null)
     {
