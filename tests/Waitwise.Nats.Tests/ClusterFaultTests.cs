@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
+using NATS.Client.JetStream;
 
 namespace Waitwise.Nats.Tests;
 
@@ -21,6 +22,33 @@ public sealed class ClusterFaultTests(ITestOutputHelper output) : Cluster(output
         await traffic.FlowsAsync();
         await AccountAsync(traffic, nodes);
         await Eventually.True(() => nodes.SelectMany(node => node.Ids).ToHashSet().IsSupersetOf([-1, -2, -3]));
+    }
+
+    [Fact]
+    public async Task Finished_jobs_that_a_killed_server_keeps_do_not_keep_their_class_full()
+    {
+        // A real server keeps them only now and then, so these are added to its count.
+        const int Limit = 5;
+        await FormedAsync();
+        await Release1.LayOutAsync(Broker, replicas: 3, Limit, jobs: 0);
+        var producer = await StartAsync(Replicated() with
+        {
+            Handle = null,
+            More = Script.Around<INatsJSStream>(nameof(INatsJSContext.GetStreamAsync), async describe =>
+            {
+                var stream = await describe();
+                stream.Info.State.FirstSeq = 1;
+                stream.Info.State.Subjects = new Dictionary<string, long> { ["post.jobs.fast"] = stream.Info.State.Messages + 300 };
+                return stream;
+            }),
+        });
+
+        var traffic = Own(new Traffic([producer]));
+        await traffic.FlowsAsync(Limit);
+        int refusals = traffic.Refusals;
+        await Eventually.True(() => traffic.Refusals > refusals + 10);
+
+        Assert.InRange(traffic.Confirmed.Count, Limit, 2 * Limit);
     }
 
     [Fact]

@@ -53,7 +53,8 @@ public sealed class MessageFormatTests : Fleet
         var stored = (await (await Broker.GetStreamAsync(Stream)).GetAsync(new() { Seq = 1 })).Message;
         Assert.Equal(Version1Subject, stored.Subject);
         Assert.Equal(
-            Version1Headers.Replace("b7ad6b7169203331", submitter.SpanId.ToString(), StringComparison.Ordinal), Encoding.ASCII.GetString(Convert.FromBase64String(stored.Hdrs)));
+            Version1Headers.Replace("b7ad6b7169203331", submitter.SpanId.ToString(), StringComparison.Ordinal),
+            Encoding.ASCII.GetString(Convert.FromBase64String(stored.Hdrs)));
         Assert.Equal(Version1Body, Encoding.UTF8.GetString(stored.Data.Span));
     }
 

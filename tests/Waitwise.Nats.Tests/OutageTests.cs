@@ -26,7 +26,8 @@ public sealed class OutageTests : Fleet
         await Eventually.True(() => node.Logged(300).Count == 2);
         var health = await node.HealthAsync();
         Assert.Equal(
-            (HealthStatus.Degraded, "Jobs of classes 'fast', 'slow' cannot be fetched. The connection to the broker is down."), (health.Status, health.Description));
+            (HealthStatus.Degraded, "Jobs of classes 'fast', 'slow' cannot be fetched. The connection to the broker is down."),
+            (health.Status, health.Description));
         Assert.Empty(node.Logged(301));
 
         await Server.StartAsync();

@@ -25,7 +25,9 @@ public sealed class RegistrationTests
         var jetStream = _builder.AddJetStream("post").AddItem("parcel", ParcelJson.Default.Parcel);
 
         Assert.Contains(
-            "Parcel is already stored as 'parcel'", Assert.Throws<ArgumentException>(() => jetStream.AddItem("other", ParcelJson.Default.Parcel)).Message, StringComparison.Ordinal);
+            "Parcel is already stored as 'parcel'",
+            Assert.Throws<ArgumentException>(() => jetStream.AddItem("other", ParcelJson.Default.Parcel)).Message,
+            StringComparison.Ordinal);
         Assert.Throws<ArgumentException>(() => jetStream.AddItem("parcel", ParcelJson.Default.Int32));
         Assert.Throws<InvalidOperationException>(() => _builder.AddJetStream("other"));
     }
@@ -54,6 +56,8 @@ public sealed class RegistrationTests
         using var services = _builder.Services.BuildServiceProvider();
 
         Assert.Contains(
-            "Register an INatsConnection", Assert.Throws<InvalidOperationException>(services.GetRequiredService<IJobQueue<Parcel>>).Message, StringComparison.Ordinal);
+            "Register an INatsConnection",
+            Assert.Throws<InvalidOperationException>(services.GetRequiredService<IJobQueue<Parcel>>).Message,
+            StringComparison.Ordinal);
     }
 }

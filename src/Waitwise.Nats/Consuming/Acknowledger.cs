@@ -15,8 +15,9 @@ namespace Waitwise.Nats.Consuming;
 /// <param name="node">The node.</param>
 /// <param name="className">The class.</param>
 /// <param name="failureChanged">Called when <see cref="Failure"/> may have changed.</param>
+/// <param name="closing">Ends the pauses between questions, which a stop would wait for.</param>
 /// <param name="disposed">Ends the asking.</param>
-internal sealed class Acknowledger(Node node, string className, Action failureChanged, CancellationToken disposed)
+internal sealed class Acknowledger(Node node, string className, Action failureChanged, CancellationToken closing, CancellationToken disposed)
 {
     private static readonly byte[] Done = "+ACK"u8.ToArray();
     private static readonly byte[] InProgress = "+WPI"u8.ToArray();
@@ -135,7 +136,8 @@ internal sealed class Acknowledger(Node node, string className, Action failureCh
             }
 
             failureChanged();
-            await Task.Delay(_trouble.IsOpen ? RetryInterval : QuestionInterval, disposed).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var pause = _trouble.IsOpen ? Task.Delay(RetryInterval, disposed) : Task.Delay(QuestionInterval, closing);
+            await pause.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

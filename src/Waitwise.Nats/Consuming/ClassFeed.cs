@@ -30,7 +30,7 @@ internal sealed class ClassFeed : IDisposable
 
         // Jobs that cannot be acknowledged would only come back, and use up their attempts.
         _puller = new Puller(node, jobClass, mayAsk: () => _acknowledger!.Failure is null, _closing.Token);
-        _acknowledger = new Acknowledger(node, ClassName, _puller.AskIfDue, _disposed.Token);
+        _acknowledger = new Acknowledger(node, ClassName, _puller.AskIfDue, _closing.Token, _disposed.Token);
         _gauge = new ClassGauge(node, jobClass, _puller.Prefetch, SetAckWait, _closing.Token);
         _settlement = new Settlement(node, ClassName, _leases, _acknowledger, _closing.Token, _disposed.Token);
         _subscription = new FeedSubscription(node, this, _puller, _gauge, _closing.Token, _disposed.Token);

@@ -25,7 +25,11 @@ internal sealed class JobStreams
         _port = port;
         _layout = new StreamLayout(names, options);
         _deadLettersTried = new(() => BrokerPort.Detach(TryDeadLettersAsync));
-        var jobs = new StreamKeeper(link, port, _layout.Jobs, _layout.JobLimits, _layout.CheckJobs, creating: () => _deadLettersTried.Value);
+        var jobs = new StreamKeeper(link, port, _layout.Jobs, _layout.JobLimits, _layout.CheckJobs)
+        {
+            BeforeCreating = () => _deadLettersTried.Value,
+            Leftovers = new Leftovers(port, DescribeAsync),
+        };
         var letters = new StreamKeeper(link, port, _layout.DeadLetters, _layout.DeadLetterLimits, (found, _) => _layout.CheckDeadLetters(found));
         Jobs = new StreamRoom(jobs, port);
         DeadLetters = new StreamRoom(letters, port);
@@ -76,9 +80,11 @@ internal sealed class JobStreams
         return (consumer.Config, _layout.Differences(stream!.Info.Config, consumer.Config));
     }
 
-    public async Task<ConsumerInfo> DescribeConsumerAsync(string className, CancellationToken cancellationToken)
+    public Task<ConsumerInfo> DescribeConsumerAsync(string className, CancellationToken cancellationToken) =>
+        DescribeAsync(StreamNames.Token(className), cancellationToken);
+
+    private async Task<ConsumerInfo> DescribeAsync(string name, CancellationToken cancellationToken)
     {
-        string name = StreamNames.Token(className);
         var consumer = await Link
             .CallAsync($"CONSUMER.INFO.{Names.Jobs}.{name}", (broker, token) => broker.GetConsumerAsync(Names.Jobs, name, token), cancellationToken)
             .ConfigureAwait(false);

@@ -16,9 +16,7 @@ namespace Waitwise.Nats.Streams;
 /// <param name="wanted">The stream as it would be created.</param>
 /// <param name="asked">The limits in this process's options.</param>
 /// <param name="check">Throws for a stream that must not be used. It is given the server's version too.</param>
-/// <param name="creating">Runs before the stream is created.</param>
-internal sealed class StreamKeeper(
-    BrokerLink link, BrokerPort port, StreamConfig wanted, RoomLimits asked, Action<StreamConfig, string?> check, Func<Task>? creating = null)
+internal sealed class StreamKeeper(BrokerLink link, BrokerPort port, StreamConfig wanted, RoomLimits asked, Action<StreamConfig, string?> check)
 {
     private const double MendInterval = 60;
 
@@ -31,6 +29,11 @@ internal sealed class StreamKeeper(
     public string Name => wanted.Name!;
 
     public int WantedReplicas => wanted.NumReplicas;
+
+    public Func<Task>? BeforeCreating { get; init; }
+
+    /// <summary>Null for a stream with no consumers.</summary>
+    public Leftovers? Leftovers { get; init; }
 
     /// <summary>Returns null if the stream is missing and may not be created.</summary>
     public async Task<StreamReading?> ReadAsync(bool mayCreate, CancellationToken cancellationToken)
@@ -55,6 +58,12 @@ internal sealed class StreamKeeper(
         {
             _countsSubjects = true;
             return await ReadAsync(mayCreate, cancellationToken).ConfigureAwait(false);
+        }
+
+        // Under a limit that the server applies, it is the server's count that matters.
+        if (Leftovers is not null && limits.JobsPerClass is { } limit && found.Config.MaxMsgsPerSubject <= 0)
+        {
+            await Leftovers.DiscountAsync(found.State, limit, cancellationToken).ConfigureAwait(false);
         }
 
         string? hazard = StreamSafety.Hazard(found.Config, version);
@@ -88,7 +97,7 @@ internal sealed class StreamKeeper(
 
     private async Task<StreamInfo> CreateAsync(CancellationToken cancellationToken)
     {
-        await (creating?.Invoke() ?? Task.CompletedTask).WaitAsync(cancellationToken).ConfigureAwait(false);
+        await (BeforeCreating?.Invoke() ?? Task.CompletedTask).WaitAsync(cancellationToken).ConfigureAwait(false);
         try
         {
             var stream = await link.CallAsync($"STREAM.CREATE.{Name}", (broker, token) => broker.CreateStreamAsync(wanted, token), cancellationToken)

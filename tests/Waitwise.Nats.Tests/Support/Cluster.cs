@@ -28,6 +28,9 @@ public abstract class Cluster(ITestOutputHelper output) : Fleet
 
     protected IReadOnlyList<NatsServer> Servers { get; } = [new("one", FreePort()), new("two", FreePort()), new("three", FreePort())];
 
+    /// <summary>More configuration for every server.</summary>
+    protected virtual string Configuration => "";
+
     protected ITestOutputHelper Output => output;
 
     protected override async Task<string> StartBrokerAsync()
@@ -43,7 +46,10 @@ public abstract class Cluster(ITestOutputHelper output) : Fleet
     {
         int port = _routePorts[Servers.Index().Single(entry => entry.Item == server).Index];
         string routes = string.Join(", ", _routePorts.Where(other => other != port).Select(other => $"\"nats://127.0.0.1:{other}\""));
-        return server.StartAsync(configuration: $$"""cluster { name: test, listen: "127.0.0.1:{{port}}", routes: [{{routes}}] }""");
+        return server.StartAsync(configuration: $$"""
+            cluster { name: test, listen: "127.0.0.1:{{port}}", routes: [{{routes}}] }
+            {{Configuration}}
+            """);
     }
 
     /// <summary>Starts a node on each server, and waits until all take jobs.</summary>
