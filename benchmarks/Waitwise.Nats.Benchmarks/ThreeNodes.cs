@@ -9,21 +9,21 @@ namespace Waitwise.Nats.Benchmarks;
 /// </summary>
 internal static class ThreeNodes
 {
+    public const int WarmUpJobs = 300;
+
     private const int Nodes = 3;
-    private const int Jobs = 10_000;
-    private const int WarmUpJobs = 300;
     private const double MeanSize = 0.01;
 
-    public static async Task<bool> RunAsync()
+    public static async Task<bool> RunAsync(int count)
     {
         // Jobs sleep on their workers' threads, so that three nodes fit on any machine.
         ThreadPool.SetMinThreads(16, 16);
         await using var server = new NatsServer();
         await server.StartAsync();
-        Arrival[] jobs = [.. Traffic.Generate(Jobs, Nodes, MeanSize).Select(job => job with { Size = Math.Round(job.Size, 3) })];
+        Arrival[] jobs = [.. Traffic.Generate(count, Nodes, MeanSize).Select(job => job with { Size = Math.Round(job.Size, 3) })];
         await RunAsync(server.Url, "warm-up", PolicyKind.Adaptive, jobs[..WarmUpJobs]);
 
-        Console.WriteLine($"{Jobs:N0} jobs of {MeanSize * 1000} ms at load {jobs.Sum(job => job.Size) / (Nodes * jobs[^1].Time):0.00}. Mean waits in ms.");
+        Console.WriteLine($"{count:N0} jobs of {MeanSize * 1000} ms at load {jobs.Sum(job => job.Size) / (Nodes * jobs[^1].Time):0.00}. Mean waits in ms.");
         Console.WriteLine("| | Tight | Loose |\n|---|---|---|");
         double[] targets = [.. Traffic.Targets.Select(target => target * MeanSize * 1000)];
         Print("Target", targets);
@@ -36,8 +36,8 @@ internal static class ThreeNodes
             isMet[policy] = timed.Zip(targets).All(pair => pair.First <= pair.Second);
         }
 
-        Print(
-            "One FIFO queue with no broker, simulated", Traffic.MeanWaits(jobs, SimulatedFleet.RunShared(jobs, Traffic.Describe(new(), PolicyKind.Fifo, Nodes, MeanSize))));
+        double[] shared = SimulatedFleet.RunShared(jobs, Traffic.Describe(new(), PolicyKind.Fifo, Nodes, MeanSize));
+        Print("One FIFO queue with no broker, simulated", Traffic.MeanWaits(jobs, shared));
         return isMet[PolicyKind.Adaptive] && !isMet[PolicyKind.Fifo];
     }
 
@@ -45,7 +45,9 @@ internal static class ThreeNodes
 
     private static async Task<(double[] Timed, double[] Believed)> RunAsync(string url, string stream, PolicyKind policy, Arrival[] jobs)
     {
-        var (submitted, timed, believed) = (new long[jobs.Length], new double[jobs.Length], new double[jobs.Length]);
+        long[] submitted = new long[jobs.Length];
+        double[] timed = new double[jobs.Length];
+        double[] believed = new double[jobs.Length];
         using var unfinished = new CountdownEvent(jobs.Length);
         void Configure(WaitwiseOptions options) => Traffic.Describe(options, policy, workers: 1, MeanSize);
         void Handle(Item item)
