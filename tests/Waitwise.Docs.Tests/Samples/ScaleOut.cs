@@ -19,5 +19,22 @@ internal static class ScaleOut
         });
     }
 
+    public static void Handle(Invoice invoice)
+    {
+        if (invoice.Number.Length == 0)
+        {
+            throw new PermanentFailureException("The invoice has no number.");
+        }
+    }
+
+    public static async Task ReplayAsync(IDeadLetterStore deadLetters, CancellationToken token)
+    {
+        await foreach (var letter in deadLetters.ListAsync("receipt", token))
+        {
+            Console.WriteLine($"{letter.Reason}: {letter.Error}");
+            await deadLetters.ReplayAsync(letter.Sequence, token);
+        }
+    }
+
     internal sealed record Invoice(string Number);
 }
