@@ -24,8 +24,9 @@ public sealed class ClusterLimitTests(ITestOutputHelper output) : Cluster(output
 
         await AccountAsync(traffic, nodes);
 
-        // Each of the three processes may take the last place at the same moment.
-        Assert.InRange(most, Limit / 2, Limit + nodes.Length);
+        // Each of the three processes may take the last place at the same moment. If the machine
+        // stalls they go by the consumer's count, which can trail the stream's by a job of each again.
+        Assert.InRange(most, Limit / 2, Limit + (2 * nodes.Length));
     }
 
     [Fact]
