@@ -1,4 +1,8 @@
+using System.Reflection;
 using Grpc.Core;
+using Microsoft.AspNetCore.Components.Endpoints;
+using Microsoft.AspNetCore.Mvc.RazorPages;
+using Waitwise.AspNetCore.Requests;
 
 namespace Waitwise.AspNetCore.Tests.Requests;
 
@@ -102,6 +106,19 @@ public sealed class MarkingTests
         using var upload = grpc.AsyncClientStreamingCall(Texts.Upload, null, default);
 
         Assert.Equal(("slow", "fast"), (await upload, await grpc.AsyncUnaryCall(Texts.Unary, null, default, "")));
+    }
+
+    [Fact]
+    public void The_attribute_of_a_page_or_a_component_beats_the_mark_on_the_mapping()
+    {
+        var marked = typeof(FastOverExemptController);
+        object[] descriptions = [new CompiledPageActionDescriptor { HandlerTypeInfo = marked.GetTypeInfo() }, new ComponentTypeMetadata(marked)];
+
+        Assert.All(descriptions, description =>
+        {
+            var metadata = new EndpointMetadataCollection([.. marked.GetCustomAttributes(inherit: true), description, new JobClassAttribute("slow")]);
+            Assert.Equal("fast", Assert.IsType<JobClassAttribute>(EndpointTraits.Of(new Endpoint(null, metadata, null)).Mark).ClassName);
+        });
     }
 
     [Fact]

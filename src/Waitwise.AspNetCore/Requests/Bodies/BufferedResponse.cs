@@ -12,11 +12,12 @@ internal sealed class BufferedResponse(IHttpResponseBodyFeature wire, RequestJob
     private const int ChunkSize = 64 << 10;
 
     private readonly ArrayBufferWriter<byte> _unflushed = new();
+    private bool _isStarted;
     private bool _isSending;
     private bool _isComplete;
 
     /// <summary>Whether the response would have started, had it not been held back.</summary>
-    public bool HasStarted { get; private set; }
+    public bool HasStarted => _isStarted || _isComplete;
 
     public override bool CanGetUnflushedBytes => true;
 
@@ -31,7 +32,7 @@ internal sealed class BufferedResponse(IHttpResponseBodyFeature wire, RequestJob
     public override async ValueTask<FlushResult> WriteAsync(ReadOnlyMemory<byte> source, CancellationToken cancellationToken = default)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        HasStarted = true;
+        _isStarted = true;
         await KeepOrSendAsync(_unflushed.WrittenMemory, cancellationToken).ConfigureAwait(false);
         _unflushed.ResetWrittenCount();
         await KeepOrSendAsync(source, cancellationToken).ConfigureAwait(false);
@@ -40,7 +41,6 @@ internal sealed class BufferedResponse(IHttpResponseBodyFeature wire, RequestJob
 
     public override void Complete(Exception? exception = null)
     {
-        HasStarted = true;
         _isComplete = true;
         if (exception is not null)
         {
@@ -56,26 +56,22 @@ internal sealed class BufferedResponse(IHttpResponseBodyFeature wire, RequestJob
 
     public override Task StartAsync(CancellationToken cancellationToken = default)
     {
-        HasStarted = true;
+        _isStarted = true;
         return Task.CompletedTask;
     }
 
     /// <summary>Does to the real response what the endpoint did to this one. One that was never started stays open to status code pages.</summary>
     public async Task SendAsync(CancellationToken token)
     {
-        await StartSendingAsync(token).ConfigureAwait(false);
-        if (_unflushed.WrittenCount > 0)
+        if (_isStarted || _unflushed.WrittenCount > 0)
         {
-            await base.WriteAsync(_unflushed.WrittenMemory, token).ConfigureAwait(false);
+            await StartSendingAsync(token).ConfigureAwait(false);
+            await SendAsync(_unflushed.WrittenMemory, token).ConfigureAwait(false);
         }
 
         if (_isComplete)
         {
             await base.CompleteResponseAsync().ConfigureAwait(false);
-        }
-        else if (HasStarted)
-        {
-            await base.StartAsync(token).ConfigureAwait(false);
         }
     }
 
@@ -89,7 +85,7 @@ internal sealed class BufferedResponse(IHttpResponseBodyFeature wire, RequestJob
         }
 
         await StartSendingAsync(token).ConfigureAwait(false);
-        await base.WriteAsync(bytes, token).ConfigureAwait(false);
+        await SendAsync(bytes, token).ConfigureAwait(false);
     }
 
     private async Task StartSendingAsync(CancellationToken token)
@@ -99,16 +95,36 @@ internal sealed class BufferedResponse(IHttpResponseBodyFeature wire, RequestJob
             return;
         }
 
+        // Over HTTP/2, Kestrel sends a HEAD request any bytes that were written before its response started.
         _isSending = true;
-        byte[] chunk = ArrayPool<byte>.Shared.Rent(ChunkSize);
+        await base.StartAsync(token).ConfigureAwait(false);
         for (long position = 0; position < spool.Length;)
         {
-            int count = await spool.ReadAsync(position, chunk, token).ConfigureAwait(false);
-            await base.WriteAsync(chunk.AsMemory(0, count), token).ConfigureAwait(false);
+            int count = await spool.ReadAsync(position, RoomOnWire(spool.Length - position), token).ConfigureAwait(false);
+            base.Advance(count);
+            await base.FlushAsync(token).ConfigureAwait(false);
             position += count;
         }
 
-        ArrayPool<byte>.Shared.Return(chunk);
         spool.Dispose();
+    }
+
+    private async Task SendAsync(ReadOnlyMemory<byte> bytes, CancellationToken token)
+    {
+        while (!bytes.IsEmpty)
+        {
+            var room = RoomOnWire(bytes.Length);
+            bytes[..room.Length].CopyTo(room);
+            base.Advance(room.Length);
+            await base.FlushAsync(token).ConfigureAwait(false);
+            bytes = bytes[room.Length..];
+        }
+    }
+
+    // A writer that encodes in place, as gRPC-Web's does, has to be told how much is coming. WriteAsync does not tell it.
+    private Memory<byte> RoomOnWire(long wanted)
+    {
+        int size = (int)Math.Min(wanted, ChunkSize);
+        return base.GetMemory(size)[..size];
     }
 }

@@ -70,7 +70,8 @@ internal sealed class Upload(HttpContext context, RequestJob job, SpoolSpace spa
     {
         if (!_isHandedOver && !context.Request.Body.CanSeek)
         {
-            Replace(new ReceivedBody(context.Request.BodyReader, new Spool(space), limit: null, job));
+            var body = new TimedBody(context, context.Request.BodyReader, job);
+            Replace(body.Stream, body);
         }
     }
 
@@ -94,7 +95,7 @@ internal sealed class Upload(HttpContext context, RequestJob job, SpoolSpace spa
         if (!original.CanSeek)
         {
             var body = new ReceivedBody(context.Request.BodyReader, spool, SizeLimit.StandIn(context), job);
-            Replace(body);
+            Replace(body, new RequestBodyPipeFeature(context));
             await body.ReceiveAsync(most, stop).ConfigureAwait(false);
             return body;
         }
@@ -123,10 +124,10 @@ internal sealed class Upload(HttpContext context, RequestJob job, SpoolSpace spa
     }
 
     // This lasts for the rest of the request, since an error page or an earlier middleware may read on where the endpoint stopped.
-    private void Replace(ReceivedBody body)
+    private void Replace(Stream body, IRequestBodyPipeFeature reader)
     {
         _isHandedOver = true;
         context.Request.Body = body;
-        context.Features.Set<IRequestBodyPipeFeature>(new RequestBodyPipeFeature(context));
+        context.Features.Set(reader);
     }
 }

@@ -80,7 +80,6 @@ internal static class MiddlewareSituations
             {
                 Before = app => app.UseRequestTimeouts(),
                 Send = StalledUpload.SendAsync,
-                Markings = Marking.All & ~Marking.NoReadAhead,
             },
         ];
     }
@@ -104,6 +103,12 @@ internal static class MiddlewareSituations
             .. Decompressing("A compressed request that unpacks to too much", "413", () => Gzip(new byte[300_000])),
             .. Decompressing("A compressed request that is corrupt", "500", () =>
                 new ByteArrayContent(Noise(100)) { Headers = { ContentEncoding = { "gzip" } } }),
+            .. new Situation("A compressed request, read through the pipe", "200 <[1,2,3]>")
+            {
+                Build = builder => builder.Services.AddRequestDecompression(),
+                Map = app => app.MapPost("/test", context => context.Request.BodyReader.CopyToAsync(context.Response.Body)),
+                Send = Post(() => Gzip("[1,2,3]"u8.ToArray())),
+            }.OnBothSides(app => app.UseRequestDecompression()),
             .. new Situation("A compressed response", "Content-Encoding: gzip")
             {
                 Build = builder => builder.Services.AddResponseCompression(),

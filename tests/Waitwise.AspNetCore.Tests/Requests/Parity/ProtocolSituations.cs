@@ -1,6 +1,8 @@
 using System.Net.WebSockets;
 using System.Text;
 using Grpc.Core;
+using Grpc.Net.Client;
+using Grpc.Net.Client.Web;
 using Microsoft.AspNetCore.Http.Connections;
 using Microsoft.AspNetCore.SignalR.Client;
 
@@ -35,6 +37,8 @@ internal static class ProtocolSituations
             return Describe([], call.GetStatus(), call.GetTrailers());
         }),
         Grpc("A gRPC conversation", "A,B; OK", ChatAsync) with { Markings = Marking.All & ~Marking.Buffered },
+        .. GrpcWeb(GrpcWebMode.GrpcWeb),
+        .. GrpcWeb(GrpcWebMode.GrpcWebText),
         new("A conversation over plain HTTP/2", "ping")
         {
             NeedsHttp2 = true,
@@ -55,6 +59,24 @@ internal static class ProtocolSituations
         Map = app => app.MapGrpcService<Texts.Service>(),
         Send = client => call(Texts.Over(client)),
     };
+
+    private static Situation[] GrpcWeb(GrpcWebMode mode) => new Situation($"A server stream over {mode}", "a,bb,c; OK")
+    {
+        Build = builder => builder.Services.AddGrpc(),
+        Map = app => app.MapGrpcService<Texts.Service>().EnableGrpcWeb(),
+        Send = async client =>
+        {
+            using var handler = new GrpcWebHandler(mode, new SocketsHttpHandler { UseProxy = false });
+            using var channel = GrpcChannel.ForAddress(client.BaseAddress, new()
+            {
+                HttpHandler = handler,
+                HttpVersion = client.DefaultRequestVersion,
+                HttpVersionPolicy = HttpVersionPolicy.RequestVersionExact,
+            });
+            string word = new('a', 100_000);
+            return (await DownloadAsync(channel.CreateCallInvoker(), $"{word} bb c")).Replace(word, "a", StringComparison.Ordinal);
+        },
+    }.OnBothSides(app => app.UseGrpcWeb());
 
     private static Situation Hub(HttpTransportType transport) => new($"SignalR over {transport}", "hello")
     {
