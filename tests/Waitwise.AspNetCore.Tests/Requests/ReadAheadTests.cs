@@ -126,6 +126,42 @@ public sealed class ReadAheadTests
         await response;
     }
 
+    [Fact]
+    public async Task Uploads_that_are_abandoned_at_any_moment_leak_no_worker_and_no_file_and_corrupt_no_other()
+    {
+        var folder = Directory.CreateTempSubdirectory();
+        await using var site = await Site.StartAsync(app =>
+        {
+            app.UseWaitwise(new RequestSchedulingOptions { TemporaryFolder = folder.FullName });
+            static Task EchoAsync(HttpContext context) => context.Request.Body.CopyToAsync(context.Response.Body, context.RequestAborted);
+            app.MapPost("/0", EchoAsync).WithJobClass("slow");
+            app.MapPost("/1", EchoAsync).WithJobClass("slow", bufferResponse: true);
+            app.MapPost("/2", EchoAsync).WithJobClass("slow", mark => mark.StreamResponse = true);
+        });
+
+        await Parallel.ForAsync(0, 240, new ParallelOptions { MaxDegreeOfParallelism = 12 }, async (i, _) =>
+        {
+            var random = new Random(i);
+            var client = random.Next(2) == 0 ? site.Client : site.Http2;
+            byte[] body = Exchange.Noise(random.Next(1, 300_000));
+            using var patience = new CancellationTokenSource(i % 2 == 0 ? Timeout.Infinite : random.Next(20));
+            try
+            {
+                var response = await client.PostAsync($"/{random.Next(3)}", new ByteArrayContent(body), patience.Token);
+                Assert.Equal(Exchange.Digest(body), Exchange.Digest(await response.Content.ReadAsByteArrayAsync(CancellationToken.None)));
+            }
+            catch (OperationCanceledException) when (patience.IsCancellationRequested)
+            {
+                // This client has given up, as it was meant to.
+            }
+        });
+        await site.App.StopAsync();
+
+        Assert.Equal((0, 0, 0, 0), (site["slow"].Waiting, site["slow"].Running, site["slow"].Failed, folder.GetFiles().Length));
+        Assert.Empty(site.Errors);
+        folder.Delete();
+    }
+
     private static Task<Site> StartAsync(RequestSchedulingOptions options) => Site.StartAsync(app =>
     {
         app.UseWaitwise(options);
