@@ -3,7 +3,9 @@ using Waitwise.Benchmarks.Contenders;
 
 namespace Waitwise.Benchmarks;
 
-/// <summary>Ten million jobs from eight producers, with leases, keys, faults, cancellations, expiries and changes of workers, counted on both sides of the API.</summary>
+/// <summary>
+/// Ten million jobs from eight producers, with leases, keys, faults, cancellations, expiries and changes of workers, counted on both sides of the API.
+/// </summary>
 internal sealed class Soak : IDisposable
 {
     private const int Jobs = 10_000_000;
@@ -60,7 +62,8 @@ internal sealed class Soak : IDisposable
         long accepted = classes.Sum(c => c.Accepted);
         long[] outcomes =
         [
-            classes.Sum(c => c.Completed), classes.Sum(c => c.Failed), classes.Sum(c => c.Cancelled), classes.Sum(c => c.Expired), classes.Sum(c => c.HandedBack),
+            classes.Sum(c => c.Completed), classes.Sum(c => c.Failed), classes.Sum(c => c.Cancelled),
+            classes.Sum(c => c.Expired), classes.Sum(c => c.HandedBack),
         ];
 
         // A caller cannot tell a job cancelled in the queue from one cancelled while it waited for room, which was never accepted.
@@ -70,7 +73,8 @@ internal sealed class Soak : IDisposable
         bool balances = accepted == outcomes.Sum() && outcomes.SequenceEqual(_seen) && ranTwice == 0 && _overCap == 0;
         bool isFlat = heap.Max() < heap[0] + 2;
 
-        Console.WriteLine($"{Jobs:N0} jobs in {clock.Elapsed.TotalSeconds:0} s: {accepted:N0} accepted, {_cancelledBeforeRoom:N0} cancelled while waiting for room");
+        Console.Write($"{Jobs:N0} jobs in {clock.Elapsed.TotalSeconds:0} s: ");
+        Console.WriteLine($"{accepted:N0} accepted, {_cancelledBeforeRoom:N0} cancelled while waiting for room");
         Console.WriteLine(string.Join(", ", Enum.GetValues<JobOutcome>().Select(o => $"{o} {outcomes[(int)o]:N0} (callers saw {_seen[(int)o]:N0})")));
         Console.WriteLine($"Ran twice: {ranTwice}. Ran beside a job of the same capped key: {_overCap}. The books balance: {balances}");
         Console.WriteLine($"Live heap after each million, in MB: {string.Join(" ", heap.Select(mb => $"{mb:0.0}"))}. Flat: {isFlat}");
@@ -99,7 +103,8 @@ internal sealed class Soak : IDisposable
                 await SettleAsync(window[id % Window]);
                 var source = random.Next(2) == 0 ? new CancellationTokenSource() : null;
                 var token = source?.Token ?? default;
-                window[id % Window] = (form == 0 ? jobs.RunAsync(jobClass, _ => WorkAsync(job), token) : HoldAsync(jobs.AcquireAsync(jobClass, token), job), source);
+                var awaited = form == 0 ? jobs.RunAsync(jobClass, _ => WorkAsync(job), token) : HoldAsync(jobs.AcquireAsync(jobClass, token), job);
+                window[id % Window] = (awaited, source);
                 if (random.Next(8) == 0)
                 {
                     window[random.Next(Window)]?.Source?.Cancel();

@@ -15,9 +15,11 @@ internal sealed class ChannelContender : IContender
     public static ChannelContender Fifo() => new(Channel.CreateUnbounded<Item>(new() { SingleReader = true }));
 
     /// <summary>It compares classes alone. Keeping the order within a class, as Waitwise does, would cost it more.</summary>
-    public static ChannelContender Prioritized() => new(Channel.CreateUnboundedPrioritized(new UnboundedPrioritizedChannelOptions<Item> { SingleReader = true }));
+    public static ChannelContender Prioritized() =>
+        new(Channel.CreateUnboundedPrioritized(new UnboundedPrioritizedChannelOptions<Item> { SingleReader = true }));
 
-    public void Submit(int jobClass, Countdown state, Func<Countdown, CancellationToken, ValueTask> work) => _channel.Writer.TryWrite(new Item(jobClass, state, work));
+    public void Submit(int jobClass, Countdown state, Func<Countdown, CancellationToken, ValueTask> work) =>
+        _channel.Writer.TryWrite(new Item(jobClass, state, work));
 
     public void Dispose() => _channel.Writer.Complete();
 

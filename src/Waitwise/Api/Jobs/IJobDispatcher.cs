@@ -9,7 +9,9 @@ namespace Waitwise;
 /// </remarks>
 public interface IJobDispatcher
 {
-    /// <summary>Waits for room and for its turn, runs a job, and gives back its result or exception. The job sees the caller's <see cref="AsyncLocal{T}"/> values.</summary>
+    /// <summary>
+    /// Waits for room and for its turn, runs a job, and gives back its result or exception. The job sees the caller's <see cref="AsyncLocal{T}"/> values.
+    /// </summary>
     /// <typeparam name="TResult">What the job returns.</typeparam>
     /// <param name="className">The job's class.</param>
     /// <param name="work">The job.</param>
@@ -18,7 +20,7 @@ public interface IJobDispatcher
     /// <exception cref="JobExpiredException">The job waited for its class's <see cref="JobClassOptions.MaxWait"/>.</exception>
     /// <exception cref="TimeoutException">The job gave up when its class's <see cref="JobClassOptions.RunTimeout"/> passed.</exception>
     /// <exception cref="DispatcherStoppedException">The dispatcher stopped before the job could start.</exception>
-    /// <exception cref="InvalidOperationException">The caller is a job of this dispatcher, and has not called <see cref="JobContext.ReleaseWorker"/>.</exception>
+    /// <exception cref="InvalidOperationException">The caller holds a worker of this dispatcher: see <see cref="JobContext.ReleaseWorker"/>.</exception>
     [OverloadResolutionPriority(1)]
     Task<TResult> RunAsync<TResult>(string className, Func<CancellationToken, ValueTask<TResult>> work, CancellationToken cancellationToken = default);
 
@@ -32,7 +34,10 @@ public interface IJobDispatcher
     /// <inheritdoc cref="RunAsync{TResult}(string, Func{CancellationToken, ValueTask{TResult}}, CancellationToken)"/>
     Task RunAsync(string className, Func<CancellationToken, Task> work, CancellationToken cancellationToken = default);
 
-    /// <summary>Waits for room in the class, first come first served, and leaves a job there. The job starts with no <see cref="AsyncLocal{T}"/> values.</summary>
+    /// <summary>
+    /// Waits for room in the class, first come first served, and leaves a job there.
+    /// The job starts with no <see cref="AsyncLocal{T}"/> values, and so without the caller's culture.
+    /// </summary>
     /// <param name="className">The job's class.</param>
     /// <param name="work">The job. If it fails, that is logged and passed to <see cref="WaitwiseOptions.OnJobFailed"/>.</param>
     /// <param name="cancellationToken">Gives up the wait for room. It has no hold on a job that was accepted.</param>
@@ -45,7 +50,10 @@ public interface IJobDispatcher
     /// <inheritdoc cref="EnqueueAsync(string, Func{CancellationToken, ValueTask}, CancellationToken)"/>
     ValueTask EnqueueAsync(string className, Func<CancellationToken, Task> work, CancellationToken cancellationToken = default);
 
-    /// <summary>Leaves a job in its class if there is room, without waiting and, in steady state, without allocating. The job starts with no <see cref="AsyncLocal{T}"/> values.</summary>
+    /// <summary>
+    /// Leaves a job in its class if there is room, without waiting and, in steady state, without allocating.
+    /// The job starts with no <see cref="AsyncLocal{T}"/> values, and so without the caller's culture.
+    /// </summary>
     /// <typeparam name="TState">What the job needs, so that it can be a static lambda.</typeparam>
     /// <param name="className">The job's class.</param>
     /// <param name="state">Passed to the job, and to the callbacks if it fails or is handed back.</param>

@@ -12,7 +12,7 @@ public abstract class JobLease : IDisposable
     {
     }
 
-    /// <summary>Cancelled when the class's <see cref="JobClassOptions.RunTimeout"/> passes, or the time for shutdown runs out, while the lease is held.</summary>
+    /// <summary>Cancelled if, while the lease is held, its <see cref="JobClassOptions.RunTimeout"/> passes or the time for shutdown runs out.</summary>
     public abstract CancellationToken Token { get; }
 
     /// <summary>Whether it was the class's <see cref="JobClassOptions.RunTimeout"/> that cancelled <see cref="Token"/>.</summary>

@@ -15,7 +15,9 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
 
     private readonly ArrivalRing _ring = new();
     private readonly FollowUps _followUps = new();
-    private readonly Func<Lane, string?, bool> _keyHasRoom = (lane, key) => !lane.LimitsKeys || scheduler.QueuedOf(lane.Index, key) < lane.Settings.CapacityPerKey;
+    private readonly Func<Lane, string?, bool> _keyHasRoom =
+        (lane, key) => !lane.LimitsKeys || scheduler.QueuedOf(lane.Index, key) < lane.Settings.CapacityPerKey;
+
     private volatile FrozenDictionary<string, Lane> _lanesByName = FrozenDictionary<string, Lane>.Empty;
     private volatile FrozenDictionary<string, Lane> _lanesByExactName = FrozenDictionary<string, Lane>.Empty;
     private Latch _sync;

@@ -87,7 +87,8 @@ internal sealed class JobSteps(Scheduler<Job> scheduler, Intake intake, bool has
         return new JobReport(worker.Job, worker.Class.Name, outcome, started.Arrival, started.Wait, runTime, size) { Key = started.Key };
     }
 
-    public JobReport Cancel(Ticket ticket, double now) => Shed(scheduler.Shed(ticket.Lane.Index, ticket.Place, JobOutcome.Cancelled, now), JobOutcome.Cancelled);
+    public JobReport Cancel(Ticket ticket, double now) =>
+        Shed(scheduler.Shed(ticket.Lane.Index, ticket.Place, JobOutcome.Cancelled, now), JobOutcome.Cancelled);
 
     public List<JobReport> ExpireOverdue(double now)
     {

@@ -11,7 +11,9 @@ internal static class JobKey
     {
         if (key?.Length > MaxLength)
         {
-            throw new ArgumentException($"A key can have at most {MaxLength} characters, and this one has {key.Length}. Use an id or a hash of it.", nameof(key));
+            throw new ArgumentException(
+                $"A key can have at most {MaxLength} characters, and this one has {key.Length}. Use an id or a hash of it.",
+                nameof(key));
         }
 
         return string.IsNullOrEmpty(key) ? null : key;

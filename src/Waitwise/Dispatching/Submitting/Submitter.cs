@@ -45,10 +45,10 @@ internal class Submitter : IJobDispatcher
     }
 
     public Task<TResult> RunAsync<TResult>(string className, Func<CancellationToken, ValueTask<TResult>> work, CancellationToken cancellationToken = default) =>
-        Run<TResult>(className, work, static (ticket, work, token) => ticket.Keep(((Func<CancellationToken, ValueTask<TResult>>)work)(token)), cancellationToken);
+        Run<TResult>(className, work, static (job, work, ct) => job.Keep(((Func<CancellationToken, ValueTask<TResult>>)work)(ct)), cancellationToken);
 
     public Task<TResult> RunAsync<TResult>(string className, Func<CancellationToken, Task<TResult>> work, CancellationToken cancellationToken = default) =>
-        Run<TResult>(className, work, static (ticket, work, token) => ticket.Keep(new(((Func<CancellationToken, Task<TResult>>)work)(token))), cancellationToken);
+        Run<TResult>(className, work, static (job, work, ct) => job.Keep(new(((Func<CancellationToken, Task<TResult>>)work)(ct))), cancellationToken);
 
     public Task RunAsync(string className, Func<CancellationToken, ValueTask> work, CancellationToken cancellationToken = default) =>
         Run<bool>(className, work, static (_, work, token) => ((Func<CancellationToken, ValueTask>)work)(token), cancellationToken);
@@ -136,7 +136,8 @@ internal class Submitter : IJobDispatcher
 
         // Only a span needs the caller's context: the holder goes on in its own.
         object? origin = _telemetry.CaptureOrigin();
-        var ticket = new LeaseTicket(lane) { Key = Key, Origin = origin, Context = origin is null ? null : ExecutionContext.Capture(), Token = cancellationToken };
+        var context = origin is null ? null : ExecutionContext.Capture();
+        var ticket = new LeaseTicket(lane) { Key = Key, Origin = origin, Context = context, Token = cancellationToken };
         return TrySubmit(ticket, patience) ? ticket.Task : default;
     }
 
