@@ -47,6 +47,27 @@ public class ReleasedWorkerTests
     }
 
     [Fact]
+    public async Task Many_can_run_at_once_and_a_stop_still_finds_each_after_spare_workers_have_been_let_go()
+    {
+        await using var rig = await Rig.StartAsync();
+        var gates = Enumerable.Range(0, 20).Select(_ => new Gate()).ToList();
+        gates.ForEach(gate => gate.Done = rig.Jobs.RunAsync("fast", token =>
+        {
+            JobContext.ReleaseWorker();
+            return gate.RunAsync(token);
+        }));
+        await Task.WhenAll(gates.Select(gate => gate.Started));
+
+        await Task.WhenAll(gates.Where((_, i) => i % 2 == 0).Select(gate => gate.OpenAsync()));
+        rig.Advance(1000);
+        await gates[5].OpenAsync();
+        await rig.Run("slow");
+        await rig.StopAsync(new CancellationToken(canceled: true));
+
+        Assert.Equal((11, 9), (rig["fast"].Completed, rig["fast"].Cancelled));
+    }
+
+    [Fact]
     public async Task Its_children_hold_workers_and_so_may_not_await_others()
     {
         await using var rig = await Rig.StartAsync();

@@ -119,11 +119,9 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
                 return null;
             }
 
-            _intake.ReadArrivalsUnderEngine();
-            while (HasFreeWorker && _scheduler.HasEligibleJob && !_scheduler.HasExpiredJob(now))
+            if (_intake.HasArrivalsUnderEngine || _scheduler.HasEligibleJob)
             {
-                var other = _crew.Take();
-                other.Queue(_steps.TryStart(other, now) ? Turn.Run : Turn.Retry, preferLocal: false);
+                StartEligibleJobsLocked(now);
             }
 
             // A class can be full while a worker is free, if its keys are at their caps. Callers in line must not be passed then.
@@ -457,6 +455,17 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     {
         _lookout.Publish(HasFreeWorker);
         return turn;
+    }
+
+    // The scout would get to these in a moment, but a lease must know now whether they leave it a worker.
+    private void StartEligibleJobsLocked(double now)
+    {
+        _intake.ReadArrivalsUnderEngine();
+        while (HasFreeWorker && _scheduler.HasEligibleJob && !_scheduler.HasExpiredJob(now))
+        {
+            var worker = _crew.Take();
+            worker.Queue(_steps.TryStart(worker, now) ? Turn.Run : Turn.Retry, preferLocal: false);
+        }
     }
 
     private WorkerLease? TryLendLocked(Lane lane, string? key, double now)

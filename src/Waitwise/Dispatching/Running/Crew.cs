@@ -10,28 +10,37 @@ namespace Waitwise.Dispatching;
 internal sealed class Crew(DispatchEngine engine)
 {
     private readonly List<Worker> _all = [];
-    private readonly Stack<Worker> _parked = new();
+
+    // The parked workers come first. One that is taken and parked again, as an uncontended lease does, never moves.
+    private int _parked;
 
     public IReadOnlyList<Worker> All => _all;
 
     /// <summary>Whether no job runs, and none is still being reported by its worker.</summary>
-    public bool IsAllParked => _parked.Count == _all.Count;
+    public bool IsAllParked => _parked == _all.Count;
 
     public Worker Take()
     {
-        if (!_parked.TryPop(out var worker))
+        if (_parked > 0)
         {
-            _all.Add(worker = new Worker(engine));
+            return _all[--_parked];
         }
 
-        return worker;
+        _all.Add(new Worker(engine) { CrewIndex = _all.Count });
+        return _all[^1];
     }
 
     public void Park(Worker worker)
     {
         worker.Job = default;
         worker.Started = default;
-        _parked.Push(worker);
+        if (worker.CrewIndex != _parked)
+        {
+            Put(_all[_parked], worker.CrewIndex);
+            Put(worker, _parked);
+        }
+
+        _parked++;
     }
 
     /// <summary>The workers that a class's jobs hold.</summary>
@@ -58,19 +67,23 @@ internal sealed class Crew(DispatchEngine engine)
     /// <summary>Lets go of parked workers beyond a number.</summary>
     public void Trim(int keep)
     {
-        if (_parked.Count <= keep)
+        if (_parked <= keep)
         {
             return;
         }
 
-        HashSet<Worker> surplus = [];
-        while (_parked.Count > keep)
-        {
-            surplus.Add(_parked.Pop());
-        }
-
-        _all.RemoveAll(surplus.Contains);
+        _all.RemoveRange(keep, _parked - keep);
         _all.TrimExcess();
-        _parked.TrimExcess();
+        _parked = keep;
+        for (int index = keep; index < _all.Count; index++)
+        {
+            _all[index].CrewIndex = index;
+        }
+    }
+
+    private void Put(Worker worker, int index)
+    {
+        _all[index] = worker;
+        worker.CrewIndex = index;
     }
 }

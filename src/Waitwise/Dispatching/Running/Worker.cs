@@ -43,6 +43,8 @@ internal sealed class Worker : IThreadPoolWorkItem
 
     public DispatchEngine Engine { get; }
 
+    public int CrewIndex { get; set; }
+
     /// <summary>When the worker last read the arrivals, and how many there were.</summary>
     public (double Time, int Found) LastLook { get; set; }
 
