@@ -8,6 +8,8 @@ namespace Waitwise.Benchmarks;
 [BenchmarkCategory(Marks.Category)]
 public class Callers : IDisposable
 {
+    internal const int Jobs = Count * JobsEach;
+
     private const int Count = 128;
     private const int JobsEach = 200;
     private static readonly Func<CancellationToken, ValueTask> Work = static async _ => await Task.Yield();
@@ -25,7 +27,7 @@ public class Callers : IDisposable
         _waitwise = new(configure: options => options.Workers = Workers);
     }
 
-    [Benchmark(OperationsPerInvoke = Count * JobsEach, Baseline = true)]
+    [Benchmark(OperationsPerInvoke = Jobs, Baseline = true)]
     public void ConcurrencyLimiter() => Run(async _ =>
     {
         for (int i = 0; i < JobsEach; i++)
@@ -35,7 +37,7 @@ public class Callers : IDisposable
         }
     });
 
-    [Benchmark(OperationsPerInvoke = Count * JobsEach)]
+    [Benchmark(OperationsPerInvoke = Jobs)]
     public void Lease() => Run(async className =>
     {
         for (int i = 0; i < JobsEach; i++)
@@ -45,7 +47,7 @@ public class Callers : IDisposable
         }
     });
 
-    [Benchmark(OperationsPerInvoke = Count * JobsEach)]
+    [Benchmark(OperationsPerInvoke = Jobs)]
     public void RunAsync() => Run(async className =>
     {
         for (int i = 0; i < JobsEach; i++)

@@ -8,7 +8,7 @@ namespace Waitwise.Benchmarks;
 [BenchmarkCategory(Marks.Category)]
 public class FreeWorker : IDisposable
 {
-    private const int Leases = 10_000;
+    internal const int Leases = 10_000;
 
     private readonly ConcurrencyLimiter _limiter = new(new() { PermitLimit = 1, QueueLimit = 1 });
     private readonly WaitwiseContender _waitwise = new();

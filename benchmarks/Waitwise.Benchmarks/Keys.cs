@@ -7,7 +7,7 @@ namespace Waitwise.Benchmarks;
 [BenchmarkCategory(Marks.Category)]
 public class Keys : IDisposable
 {
-    private const int Jobs = 200_000;
+    internal const int Jobs = 200_000;
 
     private readonly string[] _keys = [.. Enumerable.Range(0, 100_000).Select(i => $"customer-{i}")];
     private readonly Countdown _countdown = new();

@@ -15,6 +15,9 @@ switch (args)
         await BurstMemory.RunAsync();
         await BurstMemory.RunWithKeysAsync();
         return 0;
+    case ["ratios"]:
+        Marks.Alternate();
+        return 0;
     case ["soak"]:
         return await Soak.RunAsync();
 }

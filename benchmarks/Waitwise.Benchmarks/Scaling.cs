@@ -8,7 +8,7 @@ namespace Waitwise.Benchmarks;
 /// <summary>What more classes, power levels, percentile targets and a listener add to the cost of a job.</summary>
 public class Scaling : IDisposable
 {
-    private const int Jobs = 100_000;
+    internal const int Jobs = 100_000;
 
     private readonly Countdown _countdown = new();
     private WaitwiseContender _waitwise = null!;
@@ -64,7 +64,7 @@ public class Scaling : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private void Run() => _countdown.Run(_waitwise, Jobs, _waitwise.Names.Length);
+    internal void Run() => _countdown.Run(_waitwise, Jobs, _waitwise.Names.Length);
 
     private sealed class NoExport : BaseExporter<Metric>
     {

@@ -6,7 +6,7 @@ namespace Waitwise.Benchmarks;
 /// <summary>Empty jobs from submission to completion, with one worker and four classes.</summary>
 public class Throughput : IDisposable
 {
-    private const int Jobs = 100_000;
+    internal const int Jobs = 100_000;
 
     private readonly Countdown _countdown = new();
     private readonly ChannelContender _fifo = ChannelContender.Fifo();
