@@ -83,5 +83,7 @@ internal sealed class Lifecycle : IDisposable
                 _engine.Outcomes.Ended(report, new OperationCanceledException("The job was still running when the dispatcher stopped."));
             }
         }
+
+        _engine.EndDrain();
     });
 }

@@ -96,7 +96,7 @@ public class ShutdownTests
         await StopWithNoTimeLeftAsync(rig);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => gate.Done);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(gate.OpenAsync);
-        await rig.Host.StopAsync();
+        await rig.StopAsync();
 
         Assert.Equal((1, 0, 0), (rig["spare"].Cancelled, rig["spare"].Completed, rig["spare"].Running));
     }

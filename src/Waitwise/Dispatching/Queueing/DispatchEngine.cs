@@ -345,6 +345,9 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         return unstarted;
     }
 
+    /// <summary>The workers of jobs that were given up on never come back, and a later stop must not wait for them.</summary>
+    public void EndDrain() => _drained.TrySetResult();
+
     /// <summary>Takes on new classes, class settings, workers and budget. Existing classes must keep their places.</summary>
     public void Reconfigure(Settings settings)
     {
