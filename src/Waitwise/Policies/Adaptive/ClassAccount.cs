@@ -4,7 +4,7 @@ namespace Waitwise.Policies.Adaptive;
 internal sealed class ClassAccount(ClassState jobClass)
 {
     /// <summary>Jobs that waited for nothing, counted in with <see cref="StrainAlone"/>, so that a class's first burst does not pass for a flood.</summary>
-    private const double BenefitOfDoubt = 1500;
+    private const double BenefitOfDoubt = 500;
 
     private Tally _period;
     private Tally _past;
@@ -69,8 +69,8 @@ internal sealed class ClassAccount(ClassState jobClass)
     /// <summary>Set by the <see cref="SurgeGuard"/>.</summary>
     public bool IsSurging { get; set; }
 
-    /// <summary>Whether going ahead of the others could not bring it near its target, or would gain it nothing.</summary>
-    public bool IsSetAside { get; set; }
+    /// <summary>Whether going ahead of the others could not bring it to its target, or would gain it nothing.</summary>
+    public bool IsBeyondHelp => StrainAlone > 1 || IsSurging || Class.HasStandingQueue;
 
     /// <summary>In seconds. For a percentile, each late job beyond the allowance counts as one target.</summary>
     public double Debt
@@ -141,7 +141,7 @@ internal sealed class ClassAccount(ClassState jobClass)
 
     /// <summary>Brings <see cref="Strain"/> and <see cref="StrainAlone"/> up to date.</summary>
     /// <param name="now">The time.</param>
-    /// <param name="youth">How many times more jobs a usual history has than this one, and at least 1.</param>
+    /// <param name="youth"><see cref="Ledger.Youth"/>.</param>
     public void Assess(double now, double youth)
     {
         Strain = StrainOver(_past);
@@ -154,10 +154,9 @@ internal sealed class ClassAccount(ClassState jobClass)
             double later = jobs.OldestAge - (jobs.AccruedWait / Math.Max(1, jobs.Queued));
             double total = _waitAlone + (jobs.Waiting * Math.Max(0, ahead + ComingWait - later));
             StrainAlone = total / ((((_past.Started + _period.Started + jobs.Waiting) * youth) + BenefitOfDoubt) * Tolerance);
-            _isExcused |= StrainAlone > 1;
         }
 
-        _isExcused |= IsSurging || Class.HasStandingQueue;
+        _isExcused |= IsBeyondHelp;
     }
 
     /// <summary>Fades the history, and returns the waits since the last review as a multiple of <see cref="Tolerance"/>.</summary>

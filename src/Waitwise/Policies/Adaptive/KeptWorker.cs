@@ -66,7 +66,7 @@ internal sealed class KeptWorker(QueueState state, Ledger ledger)
 
     // One worker is no cure for a class that needs most of one, or that has gone quiet.
     private bool MayAsk(ClassAccount account) =>
-        !account.IsSetAside && account.RecentArrivals >= 1 && ledger.RecentRate(account) * account.MeanSize < state.Levels[^1].Speed / 2;
+        !account.IsBeyondHelp && account.RecentArrivals >= 1 && ledger.RecentRate(account) * account.MeanSize < state.Levels[^1].Speed / 2;
 
     private void Consider(ClassAccount tight)
     {
@@ -86,8 +86,7 @@ internal sealed class KeptWorker(QueueState state, Ledger ledger)
                 continue;
             }
 
-            bool hasNothingToLose = account.IsSetAside || account.StrainAlone > 1 || jobClass.HasStandingQueue;
-            if (!hasNothingToLose && account.Strain >= NearTarget)
+            if (!account.IsBeyondHelp && account.Strain >= NearTarget)
             {
                 return;
             }
@@ -95,7 +94,7 @@ internal sealed class KeptWorker(QueueState state, Ledger ledger)
             _longClasses |= ClassSet.Of(jobClass.Index);
             _longRunning += jobClass.Running;
             mostWorkers += jobClass.Settings.MaxWorkers;
-            load += hasNothingToLose ? 0 : ledger.RecentRate(account) * account.MeanSize / speed;
+            load += account.IsBeyondHelp ? 0 : ledger.RecentRate(account) * account.MeanSize / speed;
             longest = Math.Max(longest, untilFree);
         }
 

@@ -28,6 +28,8 @@ internal sealed class Ledger
 
     public ClassAccount[] Accounts { get; private set; } = [];
 
+    public ClassAccount[] LoosestFirst { get; private set; } = [];
+
     public double Now => _state.Now;
 
     public int JobsSinceReview { get; private set; }
@@ -42,6 +44,9 @@ internal sealed class Ledger
 
     /// <summary>The sum of <see cref="ClassAccount.Jobs"/>. It and all below are as of the last review.</summary>
     public double Jobs { get; private set; }
+
+    /// <summary>By how much later jobs may yet dilute a miss. It falls to 1 as the memory fills halfway.</summary>
+    public double Youth { get; private set; } = 1;
 
     /// <summary>The mean size over all classes; 0 until some job has taken time.</summary>
     public double MeanSize { get; private set; }
@@ -78,6 +83,7 @@ internal sealed class Ledger
     public void Configure()
     {
         Accounts = [.. Accounts, .. _state.ClassArray[Accounts.Length..].Select(c => new ClassAccount(c))];
+        LoosestFirst = [.. Accounts.OrderByDescending(account => account.Class.TieRank)];
         HasPenalties = _state.ClassArray.Any(c => c.Penalty is not null);
         TargetClasses = _state.ClassArray.Where(c => c.HasTarget).Aggregate(0UL, (mask, c) => mask | ClassSet.Of(c.Index));
         TightestTarget = _state.ClassArray.Select(c => c.TargetWait).DefaultIfEmpty(double.PositiveInfinity).Min();
@@ -122,6 +128,7 @@ internal sealed class Ledger
         }
 
         WeighEvidence(fade, accruing);
+        Youth = Math.Sqrt(Math.Max(1, Memory / 2 / (Jobs + 1)));
         JobsSinceReview = 0;
         _reviewedAt = Jobs > 0 ? _state.Now : double.NaN;
     }

@@ -3,7 +3,7 @@ using Waitwise.Configuration;
 namespace Waitwise.Policies.Adaptive;
 
 /// <summary>Gives each job the level that minimises (watts − idle + cost of the waiting it causes) / speed.</summary>
-/// <remarks>The waiting has the prices that order the classes: a whole allowance, at a strain of 1, is worth about what the top level draws.</remarks>
+/// <remarks>Each class prices its waiting at strain^k / target, with the same k as in the order.</remarks>
 internal sealed class LevelChooser
 {
     /// <summary>The share of the workers' time from which they do not keep up.</summary>
@@ -12,8 +12,8 @@ internal sealed class LevelChooser
     /// <summary>Credit lowers a class's price no further than this strain would: the less evidence, the more is kept for the next burst.</summary>
     private const double LeastStrain = 0.8;
 
-    /// <summary>However much credit a class has, its latest jobs count as at the target when they are this far over it.</summary>
-    private const double MostOnCredit = 1.1;
+    /// <summary>The share of the top level's power that a class at its target would pay for a whole target's worth of waiting.</summary>
+    private const double WorthOfTarget = 0.6;
 
     /// <summary>Against a budget the backlog counts as no more than this, so that a flood cannot outbid it.</summary>
     private const double LongestBacklog = 256;
@@ -64,7 +64,7 @@ internal sealed class LevelChooser
         _smoothCost = (weight * cost) + ((1 - weight) * _smoothCost);
 
         bool wantsTop = _wantsTop || (_state.FloodedClasses & _ledger.TargetClasses) != 0;
-        int rung = wantsTop ? _ladder.TopRung : Math.Max(_lowestRung, _ladder.RungFor(_unitWatts * _smoothCost));
+        int rung = wantsTop ? _ladder.TopRung : Math.Max(_lowestRung, _ladder.RungFor(_unitWatts * WorthOfTarget * _smoothCost));
         if (double.IsFinite(_budgetWorth))
         {
             double usualCost = _costPerSecond * _secondsPerJob * _state.Workers;
@@ -130,8 +130,10 @@ internal sealed class LevelChooser
             return 0;
         }
 
-        // The bound keeps the power finite, and is far past the top level.
-        double strain = Math.Max(account.Strain, account.RecentStrain / MostOnCredit);
-        return WaitPrices.Power(Math.Clamp(strain, LeastStrain, 10), _prices.Sharpness) / account.Tolerance;
+        // A quiet week must not buy a bad hour, so the latest jobs count too.
+        double strain = Math.Max(account.Strain, account.RecentStrain / WaitPrices.HighestBid);
+
+        // Past the upper bound the level is the fastest anyway, and under a budget one class's price would drown the others'.
+        return WaitPrices.Power(Math.Clamp(strain, LeastStrain, 1 / LeastStrain), _prices.Sharpness) / account.Tolerance;
     }
 }

@@ -3,29 +3,29 @@ using Waitwise.Configuration;
 namespace Waitwise.Policies.Adaptive;
 
 /// <summary>What waiting costs in each class, and the cμ order that follows.</summary>
-/// <remarks>A class scores bid^k / (target^1.8 · work share^0.65), where its bid is its strain, up to a ceiling.</remarks>
+/// <remarks>A class scores urgency · bid^k / (target² · work share^0.8), where its bid is its strain, up to a ceiling.</remarks>
 internal sealed class WaitPrices(Ledger ledger)
 {
-    /// <summary>Among classes that all miss, the bids are equal, and so the tighter is kept.</summary>
-    private const double HighestBid = 1.1;
+    /// <summary>Among classes that all miss, the bids are equal, which favours the tighter.</summary>
+    public const double HighestBid = 1.1;
 
-    /// <summary>The bid of a class that is set aside. Only a class that uses less of its allowance than this yields to it.</summary>
-    private const double LowestBid = 0.03;
+    /// <summary>The bid of a class that is set aside. A class that uses less of its allowance than this yields to it.</summary>
+    private const double LowestBid = 0.02;
+
+    /// <summary>The strain alone from which a class misses by far, and is set aside.</summary>
+    private const double FarMiss = 6;
+
+    /// <summary>The strain from which a class goes ahead of every looser one, whatever their shares of the work.</summary>
+    private const double ClearMiss = 1.25;
 
     /// <summary>The exponent k when one burst made all the waiting. Steady traffic takes it to about 70.</summary>
     private const double LeastSharpness = 3.5;
 
-    /// <summary>Above 1, this gives the slack to the tighter class, which has less room for the waits that no order can avoid.</summary>
-    private const double TightnessExponent = 1.8;
-
-    /// <summary>Below 1, because on real traffic a class's share of the work so far is a poor guide to its share of the next burst.</summary>
-    private const double ShareExponent = 0.65;
+    /// <summary>Below the cμ rule's 1, because a class's share of the work so far is a poor guide to its share of the next burst.</summary>
+    private const double ShareExponent = 0.8;
 
     /// <summary>The price of a job that has waited one target, whatever credit its class has. It outbids only much looser classes.</summary>
     private const double PriceOfAge = 1e-4;
-
-    /// <summary>The strain from which a target outbids every penalty.</summary>
-    private const double PenaltyBid = 0.98;
 
     // Lets the weights decide among classes that have not waited yet.
     private const double Tiny = 1e-200;
@@ -34,11 +34,15 @@ internal sealed class WaitPrices(Ledger ledger)
     private readonly double[] _penaltyScores = new double[Limits.Classes];
     private readonly double[] _scores = new double[Limits.Classes];
     private double _lowestPrice;
+    private double _mostSpare;
 
     public int Sharpness { get; private set; }
 
     /// <summary>Above 0 for a class with a target or a penalty. Best-effort classes come below, the least served first.</summary>
     public ReadOnlySpan<double> Scores => _scores;
+
+    /// <summary>One bit for each class that gets only the time that the others can spare.</summary>
+    public ulong SetAside { get; private set; }
 
     public static double Power(double value, int exponent)
     {
@@ -52,87 +56,83 @@ internal sealed class WaitPrices(Ledger ledger)
         return result;
     }
 
-    public double ScoreOfFlood(int classIndex) => _scores[classIndex] < 0 ? _scores[classIndex] : _lowestPrice * _weights[classIndex];
-
     public void Review()
     {
         Sharpness = (int)Math.Ceiling(LeastSharpness * Math.Sqrt(ledger.Evidence));
         _lowestPrice = Power(LowestBid, Sharpness);
-        double leastWeight = double.PositiveInfinity;
+        double leastWeight = ledger.TargetClasses == 0 ? 1 : double.PositiveInfinity;
         foreach (int index in new ClassSet(ledger.TargetClasses))
         {
+            // The second power of tightness gives the slack to the class with less room for the waits that no order can avoid.
             var account = ledger.Accounts[index];
             double tightness = ledger.TightestTarget / account.Tolerance;
-            _weights[index] = Math.Pow(tightness, TightnessExponent) / Math.Pow(ledger.WorkShare(account), ShareExponent);
+            _weights[index] = tightness * tightness / Math.Pow(ledger.WorkShare(account), ShareExponent);
             leastWeight = Math.Min(leastWeight, _weights[index]);
         }
 
-        ScorePenalties(ledger.TargetClasses == 0 ? 1 : leastWeight * Power(PenaltyBid, Sharpness));
+        // Any class that reaches its target outbids every penalty, even with no job that has waited yet.
+        ScorePenalties(leastWeight * Urgency(0));
+
+        // However much tighter a class that is set aside may be, it yields to one that has used half of its allowance.
+        _mostSpare = leastWeight * Power(0.5, Sharpness);
     }
 
     public void Price()
     {
-        double spare = 1e-290;
-        double youth = Math.Max(1, Ledger.Memory / 5 / (ledger.Jobs + 1));
-        bool anySetAside = false;
-        foreach (var account in ledger.Accounts)
+        double spare = Tiny * 1e-90;
+        double highest = 0;
+        double highestLooser = 0;
+        double lastTarget = double.PositiveInfinity;
+        SetAside = 0;
+        foreach (var account in ledger.LoosestFirst)
         {
-            int index = account.Class.Index;
-            double score = _penaltyScores[index];
-            account.IsSetAside = false;
-            if (account.Class.HasTarget)
+            var jobClass = account.Class;
+            double score = _penaltyScores[jobClass.Index];
+            if (jobClass.HasTarget)
             {
-                account.Assess(ledger.Now, youth);
-                double ceiling = Ceiling(account);
-                bool isHopeless = ceiling <= LowestBid;
-                account.IsSetAside = isHopeless || account.Class.HasStandingQueue;
-                anySetAside |= account.IsSetAside;
-                spare = isHopeless ? Math.Max(spare, _lowestPrice * _weights[index]) : spare;
-                score = double.MaxNative(score, _weights[index] * PriceOf(account, ceiling));
+                highestLooser = jobClass.TargetWait < lastTarget ? highest : highestLooser;
+                lastTarget = jobClass.TargetWait;
+                account.Assess(ledger.Now, ledger.Youth);
+                double ceiling = Ceiling(account.StrainAlone);
+                score = double.MaxNative(score, _weights[jobClass.Index] * PriceOf(account, ceiling));
+                if (account.StrainAlone >= FarMiss || account.IsSurging || jobClass.HasStandingQueue)
+                {
+                    SetAside |= ClassSet.Of(jobClass.Index);
+                    spare = jobClass.HasStandingQueue ? spare : Math.Max(spare, _lowestPrice * _weights[jobClass.Index]);
+                    continue;
+                }
+
+                if (account.StrainAlone <= 1 && account.Strain >= ClearMiss * ledger.Youth)
+                {
+                    score = Math.Max(score, 2 * highestLooser);
+                }
             }
 
-            _scores[index] = score > 0 ? score : -Served(account);
+            highest = double.MaxNative(highest, score);
+            _scores[jobClass.Index] = score > 0 ? score : -Served(account);
         }
 
-        if (anySetAside)
+        // They share equally, except that a standing queue well within its target takes only what keeps it there.
+        foreach (int index in new ClassSet(SetAside))
         {
-            ShareSpareTime(spare);
+            var account = ledger.Accounts[index];
+            double lateness = account.Lateness * ClearMiss;
+            double claim = lateness < 1 ? (1 + lateness) / 2 : 2 - Served(account);
+            _scores[index] = Math.Min(spare, _mostSpare) * claim;
         }
     }
 
     // A class that would miss even with the workers to itself may bid the less, the further it would miss.
-    private static double Ceiling(ClassAccount account)
-    {
-        if (account.IsSurging)
-        {
-            return 0;
-        }
+    private static double Ceiling(double strainAlone) => strainAlone > 1 ? HighestBid / (strainAlone * Math.Sqrt(strainAlone)) : HighestBid;
 
-        double alone = account.StrainAlone;
-        return alone > 1 ? HighestBid / (alone * Math.Sqrt(alone)) : HighestBid;
-    }
+    // A job that has time left can use it, and one that is late is worth no more for being later.
+    private static double Urgency(double lateness) => Power(0.5 + double.MinNative(lateness, 1), 2);
 
     private double PriceOf(ClassAccount account, double ceiling)
     {
         double lateness = account.Lateness;
-        double earned = Power(double.MinNative(account.Strain, ceiling), Sharpness);
-        double price = double.MinNative(double.MaxNative(earned, PriceOfAge * lateness * lateness), Power(ceiling, Sharpness)) + Tiny;
-
-        // Under a percentile, a job that has time left can use it, and one that is late is worth no more for being later.
-        return account.IsPercentile ? price * Power(0.5 + double.MinNative(lateness, 1), 2) : price;
-    }
-
-    // Equally, except that a standing queue that is within its target takes only what keeps it there.
-    private void ShareSpareTime(double spare)
-    {
-        foreach (var account in ledger.Accounts)
-        {
-            if (account.IsSetAside)
-            {
-                double lateness = account.Lateness * HighestBid * HighestBid;
-                _scores[account.Class.Index] = spare * (lateness < 1 ? (1 + lateness) / 2 : 2 - Served(account));
-            }
-        }
+        double price = double.MaxNative(Power(account.Strain, Sharpness), PriceOfAge * lateness * lateness);
+        return (double.MinNative(price, Power(ceiling, Sharpness)) + Tiny) * Urgency(lateness);
     }
 
     // From 0 to 1, and rising with the time that the class has had.
@@ -153,7 +153,8 @@ internal sealed class WaitPrices(Ledger ledger)
         foreach (var account in ledger.Accounts)
         {
             ref double score = ref _penaltyScores[account.Class.Index];
-            score = account.Class.Penalty is null ? 0 : highestScore * ((score > 0 ? score / steepest : 0) + Tiny);
+            double relative = score > 0 ? score / steepest : 0;
+            score = account.Class.Penalty is null ? 0 : highestScore * (relative + Tiny);
         }
     }
 }

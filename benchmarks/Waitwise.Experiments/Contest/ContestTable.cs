@@ -1,0 +1,10 @@
+namespace Waitwise.Experiments.Contest;
+
+internal enum ContestTable
+{
+    Targets,
+    Floods,
+    Standing,
+    Power,
+    Budget,
+}
