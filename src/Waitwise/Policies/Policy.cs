@@ -78,6 +78,9 @@ internal abstract class Policy(QueueState state)
     {
     }
 
+    /// <summary>Called in place of <see cref="JobFinished"/> for a job that started as part of a key's flood.</summary>
+    public virtual void FloodJobFinished(ClassState jobClass, double size, double runTime) => JobFinished(jobClass, size, runTime);
+
     /// <summary>The seconds of waiting beyond its target that the policy holds against a class; negative for credit.</summary>
     public virtual double Debt(int classIndex) => 0;
 }

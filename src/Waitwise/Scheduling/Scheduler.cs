@@ -172,7 +172,15 @@ internal sealed class Scheduler<TJob>
         }
 
         Monitor.JobFinished(jobClass, size, state.Now - job.Start);
-        Policy.JobFinished(jobClass, size, state.Now - job.Start);
+        if (job.IsInFlood)
+        {
+            Policy.FloodJobFinished(jobClass, size, state.Now - job.Start);
+        }
+        else
+        {
+            Policy.JobFinished(jobClass, size, state.Now - job.Start);
+        }
+
         return size;
     }
 
@@ -256,8 +264,9 @@ internal sealed class Scheduler<TJob>
         // The class won this turn on its ordinary jobs' account, so a flood may not spend it while another target waits.
         ulong rivals = eligible & _targetClasses & ~(State.FloodOnlyClasses | ClassSet.Of(jobClass.Index));
         var line = keys.Start(passOverFloods: rivals != 0 && Policy.SetsFloodsAside, out double charge);
+        bool isInFlood = line.IsFlooding;
         double arrival = Take(jobClass, line.Head, started: true, expired: false, out job);
-        started = Occupy(jobClass, arrival) with { Key = line.Name, Account = line, Charge = charge };
+        started = Occupy(jobClass, arrival) with { Key = line.Name, Account = line, Charge = charge, IsInFlood = isInFlood };
     }
 
     private double Take(ClassState jobClass, QueuePlace<TJob> place, bool started, bool expired, out TJob job)

@@ -15,6 +15,8 @@ internal readonly record struct StartedJob(int ClassIndex, int Level, double Arr
     /// <summary>Its key's account, or null if its class had no keys when it started. Once the job has ended, this may serve another key.</summary>
     public KeyAccount? Account { get; init; }
 
+    public bool IsInFlood { get; init; }
+
     /// <summary>The size that its key was charged in advance.</summary>
     public double Charge { get; init; }
 }

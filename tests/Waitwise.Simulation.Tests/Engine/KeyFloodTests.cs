@@ -108,6 +108,37 @@ public class KeyFloodTests
         Assert.InRange(jobs.Last(job => job.Key == "flood").Wait, 9.9, 20);
     }
 
+    [Fact]
+    public void A_flood_passes_a_late_backlog_only_if_it_is_little_beside_the_backlogs_target()
+    {
+        // When the floods come, "b" has waited for its whole target, and has as long to go.
+        var backlog = Enumerable.Repeat(new TraceJob(0, "b", 1), 2000);
+        double LastWait(int floodJobs, string className)
+        {
+            var flood = Enumerable.Repeat(new TraceJob(1000, "a", 0.1) { Key = "flood" }, floodJobs);
+            return Record(Configure(PolicyKind.Adaptive, 0.1, 1000), [.. backlog, .. flood]).Jobs.Last(job => job.ClassName == className).Wait;
+        }
+
+        Assert.InRange(LastWait(floodJobs: 100, "a"), 9.9, 12);
+        Assert.InRange(LastWait(floodJobs: 9000, "b"), 1999, 2000);
+    }
+
+    [Theory]
+    [InlineData(Flood.Dump)]
+    [InlineData(Flood.Stream)]
+    public void The_other_keys_are_not_blamed_when_the_flood_makes_another_class_miss(Flood flood)
+    {
+        // With the worker always busy, the job in progress alone takes "c" past this target.
+        var options = Options(workers: 1);
+        options.Classes["b"].TargetWait = Seconds(4);
+        options.Classes["c"].TargetWait = Seconds(0.019);
+        options.Classes["a"].TargetWait = Seconds(0.05);
+
+        var (_, jobs) = Record(options, Traffic(flood, "a", workers: 1));
+
+        Assert.InRange(jobs.Where(job => IsBystander(job) && job.ClassName == "a").Average(job => job.Wait), 0, 0.05);
+    }
+
     [Theory]
     [InlineData(PolicyKind.StrictPriority)]
     [InlineData(PolicyKind.EarliestDeadline)]

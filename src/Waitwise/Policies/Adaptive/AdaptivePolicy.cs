@@ -18,6 +18,7 @@ internal sealed class AdaptivePolicy : Policy
     private readonly Ledger _ledger;
     private readonly WaitPrices _prices;
     private readonly SurgeGuard _surges;
+    private readonly FloodAllowance _floods;
     private readonly KeptWorker _keptWorker;
     private readonly LevelChooser? _levels;
     private int _framesSinceReview;
@@ -30,6 +31,7 @@ internal sealed class AdaptivePolicy : Policy
         _ledger = new Ledger(state);
         _prices = new WaitPrices(_ledger);
         _surges = new SurgeGuard(state, _ledger);
+        _floods = new FloodAllowance(state, _ledger);
         _keptWorker = new KeptWorker(state, _ledger);
         _levels = state.Levels.Length > 1 ? new LevelChooser(state, _ledger, _prices) : null;
     }
@@ -75,13 +77,20 @@ internal sealed class AdaptivePolicy : Policy
     {
         _ledger.AddWait(jobClass, wait, started);
         _surges.JobLeft();
+        _floods.JobLeft(jobClass);
     }
 
     public override void JobFinished(ClassState jobClass, double size, double runTime)
     {
+        _surges.JobFinished(jobClass.Index, size);
+        FloodJobFinished(jobClass, size, runTime);
+    }
+
+    // The sizes still tell the load and the speed, but the work is no surge of the class's other keys.
+    public override void FloodJobFinished(ClassState jobClass, double size, double runTime)
+    {
         var account = _ledger.Accounts[jobClass.Index];
         account.AddSize(size);
-        _surges.JobFinished(jobClass.Index, size);
         _levels?.JobFinished(account);
         if (WorkerKeptFor != 0)
         {
@@ -102,7 +111,14 @@ internal sealed class AdaptivePolicy : Policy
 
         int ordinary = base.Pick(plan, eligible & ~floods);
         int flood = base.Pick(plan, floods);
-        return _prices.Scores[ordinary] > _prices.ScoreOfFlood(flood) ? ordinary : flood;
+        ulong owed = 0;
+        foreach (int index in new ClassSet(eligible & ~floods))
+        {
+            owed |= _prices.Scores[index] > 0 && !_ledger.Accounts[index].IsSetAside ? ClassSet.Of(index) : 0;
+        }
+
+        bool floodGoes = owed == 0 ? _prices.ScoreOfFlood(flood) >= _prices.Scores[ordinary] : _floods.TryPass(_ledger.Accounts[flood], owed);
+        return floodGoes ? flood : ordinary;
     }
 
     private void Decide(FramePlan plan)
