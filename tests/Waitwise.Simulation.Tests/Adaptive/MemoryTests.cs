@@ -28,7 +28,7 @@ public sealed class MemoryTests
 
         var rig = Rig.Run(Targets(("a", 1), ("b", 1.9)), arrivals);
 
-        Assert.InRange(rig.MeanWait("a", Hour, 2 * Hour), 2, double.MaxValue);
+        Assert.InRange(rig.MeanWait("b", Hour, 2 * Hour), 2 * 1.9, double.MaxValue);
         rig.AssertWithinTargets(from: 2.25 * Hour);
     }
 

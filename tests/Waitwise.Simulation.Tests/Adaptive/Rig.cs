@@ -96,6 +96,15 @@ internal sealed class Rig
     public double MeanWait(string name, double from = 0, double to = double.MaxValue) =>
         Started.Where(job => job.ClassName == name && job.Arrival >= from && job.Arrival < to).Average(job => job.Wait);
 
+    /// <summary>A class's mean wait over its target, or its share of late jobs over the share allowed.</summary>
+    public double Strain(string name)
+    {
+        var settings = Scheduler.State.Settings.Classes.Single(c => c.Name == name);
+        return settings.TargetPercentile is { } percentile
+            ? Started.Where(job => job.ClassName == name).Average(job => job.Wait > settings.TargetWait ? 100.0 : 0) / (100 - percentile)
+            : MeanWait(name) / settings.TargetWait;
+    }
+
     /// <summary>The share of the jobs, of those that arrived from a time on, that started at a level.</summary>
     public double ShareAt(string level, double from = 0) => Started.Where(job => job.Arrival >= from).Average(job => job.Level.Name == level ? 1.0 : 0);
 

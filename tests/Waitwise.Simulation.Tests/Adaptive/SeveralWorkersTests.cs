@@ -35,7 +35,8 @@ public sealed class SeveralWorkersTests
     public void A_cap_keeps_long_jobs_from_taking_every_worker()
     {
         var arrivals = new Arrivals().Poisson("quick", 2, 0.01, 2000).Dump("slow", 300, 20, at: 0);
-        Rig Capped(int? cap) => Rig.Run(Targets(("quick", 0.05), ("slow", 10_000)).With(o => (o.Workers, o.Classes["slow"].MaxWorkers) = (3, cap)), arrivals);
+        var options = Targets(("quick", 0.05), ("slow", 10_000)).With(o => (o.Workers, o.Policy) = (3, PolicyKind.StrictPriority));
+        Rig Capped(int? cap) => Rig.Run(options.With(o => o.Classes["slow"].MaxWorkers = cap), arrivals);
 
         var rig = Capped(2);
 

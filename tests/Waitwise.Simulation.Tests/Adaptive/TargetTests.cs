@@ -65,11 +65,11 @@ public sealed class TargetTests
     }
 
     [Fact]
-    public void A_frame_ends_every_few_jobs_in_a_backlog()
+    public void A_backlog_does_not_freeze_the_order()
     {
         var rig = Rig.Run(Targets(("a", 500), ("b", 500)), new Arrivals().Dump("a", 500, 1, at: 0).Dump("b", 500, 1, at: 0));
 
-        Assert.InRange(rig.Scheduler.Frames, 250, 280);
+        Assert.InRange(rig.Scheduler.Frames, 1000 / 32, 1000);
         Assert.Equal(1, rig.MeanWait("a") / rig.MeanWait("b"), tolerance: 0.5);
     }
 

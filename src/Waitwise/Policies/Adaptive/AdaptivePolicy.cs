@@ -109,16 +109,19 @@ internal sealed class AdaptivePolicy : Policy
             return base.Pick(plan, eligible);
         }
 
-        int ordinary = base.Pick(plan, eligible & ~floods);
-        int flood = base.Pick(plan, floods);
         ulong owed = 0;
-        foreach (int index in new ClassSet(eligible & ~floods))
+        foreach (int index in new ClassSet(eligible & ~(floods | _prices.SetAside)))
         {
-            owed |= _prices.Scores[index] > 0 && !_ledger.Accounts[index].IsSetAside ? ClassSet.Of(index) : 0;
+            owed |= _prices.Scores[index] > 0 ? ClassSet.Of(index) : 0;
         }
 
-        bool floodGoes = owed == 0 ? _prices.ScoreOfFlood(flood) >= _prices.Scores[ordinary] : _floods.TryPass(_ledger.Accounts[flood], owed);
-        return floodGoes ? flood : ordinary;
+        if (owed == 0)
+        {
+            return base.Pick(plan, eligible);
+        }
+
+        int flood = base.Pick(plan, floods);
+        return _floods.TryPass(_ledger.Accounts[flood], owed) ? flood : base.Pick(plan, eligible & ~floods);
     }
 
     private void Decide(FramePlan plan)
