@@ -7,21 +7,25 @@ internal struct StandingQueue
     private const int LeastJobs = 128;
 
     /// <summary>Arrivals that ignore the queue move it by about √(2 · <see cref="LeastJobs"/>), twice this, even when they just match the service.</summary>
-    /// <remarks>A queue that stands already is allowed four times as much, so that the verdict does not flicker.</remarks>
     private const int MostDrift = 8;
 
     private long _length;
     private long _started;
 
+    /// <summary>Whether it stood when its last job left.</summary>
     public readonly bool Stands => _started >= LeastJobs;
+
+    /// <summary>The length is judged as it is now, so a queue that was only held still by the order stops standing as soon as it grows.</summary>
+    public readonly bool StandsAt(long waiting) => Stands && waiting > 0 && !HasMoved(waiting);
 
     /// <param name="waiting">The jobs that it leaves behind.</param>
     /// <param name="started">Whether it started. A starved queue also holds still while its jobs expire, so only starts count.</param>
     public void JobLeft(long waiting, bool started)
     {
-        if (waiting == 0 || (started && Math.Abs(waiting - _length) > (Stands ? 4 * MostDrift : MostDrift)))
+        if (waiting == 0 || (started && HasMoved(waiting)))
         {
-            (_length, _started) = (waiting, 0);
+            _length = waiting;
+            _started = 0;
         }
         else if (started)
         {
@@ -33,4 +37,7 @@ internal struct StandingQueue
             _length = waiting;
         }
     }
+
+    // Once it stands, a long queue may waver by a quarter, so that the verdict does not flicker.
+    private readonly bool HasMoved(long waiting) => Math.Abs(waiting - _length) > Math.Max(MostDrift, Stands ? _length / 4 : 0);
 }

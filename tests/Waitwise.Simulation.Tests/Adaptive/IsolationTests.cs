@@ -55,7 +55,8 @@ public sealed class IsolationTests
     {
         var options = Options().With(o => o.Classes[flooded].Capacity = capacity);
 
-        var rig = Rig.Run(options, Usual(700).Poisson(flooded, 0.8 / size, size, until: 700));
+        // The flooded class alone needs more than the worker. The tightest would otherwise be kept, as with any conflict.
+        var rig = Rig.Run(options, Usual(700).Poisson(flooded, 1 / size, size, until: 700));
 
         rig.AssertWithinTargets(from: 400, except: flooded);
     }

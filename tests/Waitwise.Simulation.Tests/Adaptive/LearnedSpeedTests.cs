@@ -29,9 +29,9 @@ public sealed class LearnedSpeedTests
     {
         var options = Targets(("a", 0.001)).WithLevels(Levels).With(o => (o.Workers, o.Power.MinDwell) = (workers, TimeSpan.FromSeconds(dwell)));
 
-        var rig = Rig.Run(options, new Arrivals().Poisson("a", 4, 0.25 * workers, 15_000), new() { ["high"] = 1.5 });
+        var rig = Rig.Run(options, new Arrivals().Poisson("a", 4, 0.25 * workers, 20_000), new() { ["high"] = 1.5 });
 
-        Assert.InRange(rig.ShareAt("mid", from: 10_000), 0.9, 1);
+        Assert.InRange(rig.ShareAt("mid", from: 15_000), 0.9, 1);
     }
 
     [Fact]

@@ -28,7 +28,7 @@ public sealed class MissReasonTests
     [Fact]
     public void More_work_than_the_worker_can_do_is_an_overload_of_the_class_that_brings_it()
     {
-        var rig = new Rig(Targets(("a", 2), ("b", 2)), Arrivals.Pair(3000).Poisson("a", 1.2, 0.4, 3000, from: 1000)).RunUntil(3000);
+        var rig = new Rig(Targets(("a", 2), ("b", 2)), Arrivals.Pair(3000).Poisson("a", 1.7, 0.4, 3000, from: 1000)).RunUntil(3000);
 
         AssertMissed(MissReason.Overload, rig["a"]);
         Assert.Equal(TargetStatus.Met, rig["b"].Status);

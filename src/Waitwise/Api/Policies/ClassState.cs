@@ -100,7 +100,7 @@ public sealed class ClassState
     internal double AccruedWait => Math.Max(0, (Queued * _queue.Now) - _arrivalSum);
 
     /// <summary>Whether its queue, floods aside, has long refilled as fast as it was served.</summary>
-    internal bool HasStandingQueue => _standing.Stands && Ordinary.Waiting > 0;
+    internal bool HasStandingQueue => _standing.StandsAt(Ordinary.Waiting);
 
     /// <summary>Work offered per second: λ·E[S].</summary>
     internal double Load => ArrivalRate * MeanSize;

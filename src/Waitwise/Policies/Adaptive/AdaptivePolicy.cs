@@ -127,7 +127,7 @@ internal sealed class AdaptivePolicy : Policy
     private void Decide(FramePlan plan)
     {
         // While there is little history, every job changes the picture.
-        int jobs = _ledger.JobsSinceReview;
+        long jobs = _ledger.CountNews();
         if ((++_framesSinceReview >= FramesPerReview && jobs >= BatchOfJobs) || jobs * FramesPerReview >= _ledger.Jobs)
         {
             Review();

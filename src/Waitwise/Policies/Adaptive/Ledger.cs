@@ -19,6 +19,7 @@ internal sealed class Ledger
     private double _sumOfSquaredBlocks;
     private double _openBlock;
     private int _jobsInOpenBlock;
+    private long _waitingAtReview;
 
     public Ledger(QueueState state)
     {
@@ -99,6 +100,9 @@ internal sealed class Ledger
         Accounts[jobClass.Index].AddWait(wait, started, _state.Now);
     }
 
+    /// <summary>The jobs that have left since the last review, or those that have arrived if they are more.</summary>
+    public long CountNews() => JobsSinceReview + Math.Max(0, CountWaiting() - _waitingAtReview);
+
     public void Review()
     {
         double fade = Memory / (Memory + JobsSinceReview);
@@ -130,7 +134,19 @@ internal sealed class Ledger
         WeighEvidence(fade, accruing);
         Youth = Math.Sqrt(Math.Max(1, Memory / 2 / (Jobs + 1)));
         JobsSinceReview = 0;
+        _waitingAtReview = CountWaiting();
         _reviewedAt = Jobs > 0 ? _state.Now : double.NaN;
+    }
+
+    private long CountWaiting()
+    {
+        long waiting = 0;
+        foreach (int index in new ClassSet(_state.WaitingClasses))
+        {
+            waiting += _state.ClassArray[index].Waiting;
+        }
+
+        return waiting;
     }
 
     private void WeighEvidence(double fade, double accruing)

@@ -15,7 +15,7 @@ internal sealed class LevelChooser
     /// <summary>The share of the top level's power that a class at its target would pay for a whole target's worth of waiting.</summary>
     private const double WorthOfTarget = 0.6;
 
-    /// <summary>Against a budget the backlog counts as no more than this, so that a flood cannot outbid it.</summary>
+    /// <summary>Against a budget the backlog counts as no more than this, so that a burst cannot run up a large debt.</summary>
     private const double LongestBacklog = 256;
 
     private readonly QueueState _state;
@@ -80,12 +80,20 @@ internal sealed class LevelChooser
     public void Price()
     {
         // Penalties fall with every gain in speed, so only a budget, or targets that stand for "enough", can stop them.
-        _wantsTop = _ledger.HasPenalties && (double.IsFinite(_state.BudgetWatts) || _ledger.TargetClasses == 0);
+        bool spendsAll = _ledger.HasPenalties && (double.IsFinite(_state.BudgetWatts) || _ledger.TargetClasses == 0);
+        _wantsTop = spendsAll;
         _costPerSecond = 0;
         foreach (var account in _ledger.Accounts)
         {
             int index = account.Class.Index;
-            double price = _wantsTop ? Math.Max(0, _prices.Scores[index]) * _ledger.WorkShare(account) : PriceOfTarget(account);
+            double price = spendsAll ? Math.Max(0, _prices.Scores[index]) * _ledger.WorkShare(account) : PriceOfTarget(account);
+
+            // A flood gets all the speed that the budget allows, but has no claim on more.
+            if (account.StrainAlone > 1 || account.IsSurging)
+            {
+                _wantsTop = true;
+                price = 0;
+            }
 
             // By Little's law, a job in line stands for a mean wait of the time between two of its class's arrivals.
             _costPerJob[index] = price * _secondsPerJob / _ledger.JobShare(account);

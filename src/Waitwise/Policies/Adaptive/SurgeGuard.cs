@@ -24,7 +24,7 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
     private double _sumOfSquaredBacklogs;
     private double _calmAt;
     private bool _hasEmptied;
-    private bool _wasCalm;
+    private ulong _suspects;
 
     public void JobLeft()
     {
@@ -49,13 +49,20 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
         if (_hasEmptied)
         {
             RememberCalm();
+            return;
         }
-        else if (_wasCalm && _jobsInBacklog * _sumOfBacklogs > Lasting * _sumOfSquaredBacklogs)
+
+        bool isLasting = _jobsInBacklog * _sumOfBacklogs > Lasting * _sumOfSquaredBacklogs;
+        foreach (int index in new ClassSet(_suspects))
         {
-            foreach (int index in new ClassSet(ledger.TargetClasses))
+            var account = ledger.Accounts[index];
+            account.IsSurging = account.Class.Ordinary.Waiting > 0 && (account.IsSurging || (isLasting && IsToBlame(account)));
+
+            // A backlog has one cause. While it drains, the usual loads grow stale, and would cast blame on its victims.
+            if (account.IsSurging || account.StrainAlone > 1)
             {
-                var account = ledger.Accounts[index];
-                account.IsSurging = account.Class.Ordinary.Waiting > 0 && (account.IsSurging || IsToBlame(account));
+                _suspects = ClassSet.Of(index);
+                return;
             }
         }
     }
@@ -70,7 +77,7 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
 
         _hasEmptied = false;
         _calmAt = state.Now;
-        _wasCalm = ledger.Evidence > Steady && ledger.Time > 0;
+        _suspects = ledger.Evidence > Steady && ledger.Time > 0 ? ledger.TargetClasses : 0;
         foreach (var account in ledger.Accounts)
         {
             account.IsSurging = false;

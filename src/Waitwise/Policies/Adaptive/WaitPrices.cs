@@ -15,16 +15,13 @@ internal sealed class WaitPrices(Ledger ledger)
     /// <summary>The strain alone from which a class misses by far, and is set aside.</summary>
     private const double FarMiss = 6;
 
-    /// <summary>The strain from which a class goes ahead of every looser one, whatever their shares of the work.</summary>
-    private const double ClearMiss = 1.25;
-
     /// <summary>The exponent k when one burst made all the waiting. Steady traffic takes it to about 70.</summary>
     private const double LeastSharpness = 3.5;
 
     /// <summary>Below the cμ rule's 1, because a class's share of the work so far is a poor guide to its share of the next burst.</summary>
     private const double ShareExponent = 0.8;
 
-    /// <summary>The price of a job that has waited one target, whatever credit its class has. It outbids only much looser classes.</summary>
+    /// <summary>The price of a job that has waited one target, as a share of the highest, whatever credit its class has.</summary>
     private const double PriceOfAge = 1e-4;
 
     // Lets the weights decide among classes that have not waited yet.
@@ -34,6 +31,7 @@ internal sealed class WaitPrices(Ledger ledger)
     private readonly double[] _penaltyScores = new double[Limits.Classes];
     private readonly double[] _scores = new double[Limits.Classes];
     private double _lowestPrice;
+    private double _highestPrice;
     private double _mostSpare;
 
     public int Sharpness { get; private set; }
@@ -60,6 +58,7 @@ internal sealed class WaitPrices(Ledger ledger)
     {
         Sharpness = (int)Math.Ceiling(LeastSharpness * Math.Sqrt(ledger.Evidence));
         _lowestPrice = Power(LowestBid, Sharpness);
+        _highestPrice = Power(HighestBid, Sharpness);
         double leastWeight = ledger.TargetClasses == 0 ? 1 : double.PositiveInfinity;
         foreach (int index in new ClassSet(ledger.TargetClasses))
         {
@@ -70,8 +69,8 @@ internal sealed class WaitPrices(Ledger ledger)
             leastWeight = Math.Min(leastWeight, _weights[index]);
         }
 
-        // Any class that reaches its target outbids every penalty, even with no job that has waited yet.
-        ScorePenalties(leastWeight * Urgency(0));
+        // A class that has reached its target soon outbids every penalty.
+        ScorePenalties(leastWeight / 2);
 
         // However much tighter a class that is set aside may be, it yields to one that has used half of its allowance.
         _mostSpare = leastWeight * Power(0.5, Sharpness);
@@ -102,7 +101,8 @@ internal sealed class WaitPrices(Ledger ledger)
                     continue;
                 }
 
-                if (account.StrainAlone <= 1 && account.Strain >= ClearMiss * ledger.Youth)
+                // A miss that later jobs are unlikely to dilute goes ahead of every looser class, whatever their shares of the work.
+                if (account.StrainAlone <= 1 && account.Strain >= HighestBid * ledger.Youth)
                 {
                     score = Math.Max(score, 2 * highestLooser);
                 }
@@ -116,7 +116,7 @@ internal sealed class WaitPrices(Ledger ledger)
         foreach (int index in new ClassSet(SetAside))
         {
             var account = ledger.Accounts[index];
-            double lateness = account.Lateness * ClearMiss;
+            double lateness = account.Lateness * HighestBid * HighestBid;
             double claim = lateness < 1 ? (1 + lateness) / 2 : 2 - Served(account);
             _scores[index] = Math.Min(spare, _mostSpare) * claim;
         }
@@ -131,7 +131,10 @@ internal sealed class WaitPrices(Ledger ledger)
     private double PriceOf(ClassAccount account, double ceiling)
     {
         double lateness = account.Lateness;
-        double price = double.MaxNative(Power(account.Strain, Sharpness), PriceOfAge * lateness * lateness);
+
+        // Old debt is not repaid at the cost of another class's target.
+        double bid = account.Strain > 1 ? Math.Clamp(account.RecentStrain, 1, account.Strain) : account.Strain;
+        double price = double.MaxNative(Power(bid, Sharpness), PriceOfAge * _highestPrice * lateness * lateness);
         return (double.MinNative(price, Power(ceiling, Sharpness)) + Tiny) * Urgency(lateness);
     }
 
