@@ -60,6 +60,9 @@ internal sealed class ClassAccount(ClassState jobClass)
     /// <summary><see cref="Strain"/> over the short memory.</summary>
     public double RecentStrain => StrainOver(_recent);
 
+    /// <summary>How long its waiting jobs would take at the fastest level, with no other class in the way.</summary>
+    public double DrainTime => Class.Ordinary.Waiting * MeanSize * _pace;
+
     /// <summary>The age of its oldest job as a multiple of the target.</summary>
     public double Lateness => Class.Ordinary.OldestAge / Class.TargetWait;
 
@@ -93,7 +96,7 @@ internal sealed class ClassAccount(ClassState jobClass)
     private Tally Period => _period with { Late = Class.Ordinary.Late - _lateAtReview, Judged = Class.Ordinary.Judged - _judgedAtReview };
 
     // The mean of the waits that its queued jobs will impose on each other, halved because their sizes are a guess.
-    private double ComingWait => Class.Ordinary.Waiting * MeanSize * _pace / 4;
+    private double ComingWait => DrainTime / 4;
 
     public void Configure(QueueState state)
     {

@@ -7,7 +7,7 @@ namespace Waitwise.Policies.Adaptive;
 internal sealed class FloodAllowance(QueueState state, Ledger ledger)
 {
     /// <summary>The part of its tolerance by which floods may delay a class, between two moments at which its queue is empty.</summary>
-    private const double Share = 0.25;
+    public const double Share = 0.25;
 
     private readonly double[] _delays = new double[Limits.Classes];
 

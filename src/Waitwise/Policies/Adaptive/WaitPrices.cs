@@ -30,9 +30,7 @@ internal sealed class WaitPrices(Ledger ledger)
     private readonly double[] _weights = new double[Limits.Classes];
     private readonly double[] _penaltyScores = new double[Limits.Classes];
     private readonly double[] _scores = new double[Limits.Classes];
-    private double _lowestPrice;
     private double _highestPrice;
-    private double _mostSpare;
 
     public int Sharpness { get; private set; }
 
@@ -57,7 +55,6 @@ internal sealed class WaitPrices(Ledger ledger)
     public void Review()
     {
         Sharpness = (int)Math.Ceiling(LeastSharpness * Math.Sqrt(ledger.Evidence));
-        _lowestPrice = Power(LowestBid, Sharpness);
         _highestPrice = Power(HighestBid, Sharpness);
         double leastWeight = ledger.TargetClasses == 0 ? 1 : double.PositiveInfinity;
         foreach (int index in new ClassSet(ledger.TargetClasses))
@@ -71,14 +68,10 @@ internal sealed class WaitPrices(Ledger ledger)
 
         // A class that has reached its target soon outbids every penalty.
         ScorePenalties(leastWeight / 2);
-
-        // However much tighter a class that is set aside may be, it yields to one that has used half of its allowance.
-        _mostSpare = leastWeight * Power(0.5, Sharpness);
     }
 
     public void Price()
     {
-        double spare = Tiny * 1e-90;
         double highest = 0;
         double highestLooser = 0;
         double lastTarget = double.PositiveInfinity;
@@ -97,7 +90,6 @@ internal sealed class WaitPrices(Ledger ledger)
                 if (account.StrainAlone >= FarMiss || account.IsSurging || jobClass.HasStandingQueue)
                 {
                     SetAside |= ClassSet.Of(jobClass.Index);
-                    spare = jobClass.HasStandingQueue ? spare : Math.Max(spare, _lowestPrice * _weights[jobClass.Index]);
                     continue;
                 }
 
@@ -112,13 +104,9 @@ internal sealed class WaitPrices(Ledger ledger)
             _scores[jobClass.Index] = score > 0 ? score : -Served(account);
         }
 
-        // They share equally, except that a standing queue well within its target takes only what keeps it there.
-        foreach (int index in new ClassSet(SetAside))
+        if (SetAside != 0)
         {
-            var account = ledger.Accounts[index];
-            double lateness = account.Lateness * HighestBid * HighestBid;
-            double claim = lateness < 1 ? (1 + lateness) / 2 : 2 - Served(account);
-            _scores[index] = Math.Min(spare, _mostSpare) * claim;
+            ShareSpareTime();
         }
     }
 
@@ -136,6 +124,38 @@ internal sealed class WaitPrices(Ledger ledger)
         double bid = account.Strain > 1 ? Math.Clamp(account.RecentStrain, 1, account.Strain) : account.Strain;
         double price = double.MaxNative(Power(bid, Sharpness), PriceOfAge * _highestPrice * lateness * lateness);
         return (double.MinNative(price, Power(ceiling, Sharpness)) + Tiny) * Urgency(lateness);
+    }
+
+    private void ShareSpareTime()
+    {
+        // Nobody yields to a standing queue, which would gain nothing by it.
+        double spare = Tiny * 1e-90;
+        double backlog = 0;
+        foreach (int index in new ClassSet(SetAside))
+        {
+            if (ledger.Accounts[index] is { Class.HasStandingQueue: false } account)
+            {
+                spare = Math.Max(spare, _weights[index] * Power(LowestBid, Sharpness));
+                backlog += account.DrainTime;
+            }
+        }
+
+        // However much tighter they are, they yield to a class that has used half of its allowance and would notice their backlog.
+        foreach (int index in new ClassSet(ledger.TargetClasses & ~SetAside))
+        {
+            if (backlog > FloodAllowance.Share * ledger.Accounts[index].Tolerance)
+            {
+                spare = Math.Min(spare, _weights[index] * Power(0.5, Sharpness));
+            }
+        }
+
+        // They share equally, except that a standing queue well within its target takes only what keeps it there.
+        foreach (int index in new ClassSet(SetAside))
+        {
+            var account = ledger.Accounts[index];
+            double lateness = account.Lateness * HighestBid * HighestBid;
+            _scores[index] = spare * (lateness < 1 ? (1 + lateness) / 2 : 2 - Served(account));
+        }
     }
 
     // From 0 to 1, and rising with the time that the class has had.
