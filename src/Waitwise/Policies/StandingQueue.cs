@@ -38,6 +38,6 @@ internal struct StandingQueue
         }
     }
 
-    // Once it stands, a long queue may waver by a quarter, so that the verdict does not flicker.
-    private readonly bool HasMoved(long waiting) => Math.Abs(waiting - _length) > Math.Max(MostDrift, Stands ? _length / 4 : 0);
+    // Once it stands it may waver by more, so that the verdict does not flicker.
+    private readonly bool HasMoved(long waiting) => Math.Abs(waiting - _length) > (Stands ? (3 * MostDrift) + (_length / 4) : MostDrift);
 }

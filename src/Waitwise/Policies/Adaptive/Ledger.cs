@@ -9,6 +9,9 @@ internal sealed class Ledger
     /// <summary>The same for sums that stand for the present.</summary>
     public const double ShortMemory = 2000;
 
+    /// <summary>The <see cref="Evidence"/> from which traffic counts as steady.</summary>
+    public const double Steady = 10;
+
     private const int JobsPerBlock = 256;
 
     private readonly QueueState _state;
@@ -46,7 +49,7 @@ internal sealed class Ledger
     /// <summary>The sum of <see cref="ClassAccount.Jobs"/>. It and all below are as of the last review.</summary>
     public double Jobs { get; private set; }
 
-    /// <summary>By how much later jobs may yet dilute a miss. It falls to 1 as the memory fills halfway.</summary>
+    /// <summary>By how much later jobs may yet dilute a miss. It falls to 1 as the memory fills halfway, or as the traffic proves steady.</summary>
     public double Youth { get; private set; } = 1;
 
     /// <summary>The mean size over all classes; 0 until some job has taken time.</summary>
@@ -132,7 +135,7 @@ internal sealed class Ledger
         }
 
         WeighEvidence(fade, accruing);
-        Youth = Math.Sqrt(Math.Max(1, Memory / 2 / (Jobs + 1)));
+        Youth = Math.Clamp(Math.Sqrt(Memory / 2 / (Jobs + 1)), 1, 1 + (Steady / Evidence));
         JobsSinceReview = 0;
         _waitingAtReview = CountWaiting();
         _reviewedAt = Jobs > 0 ? _state.Now : double.NaN;

@@ -9,9 +9,6 @@ namespace Waitwise.Policies.Adaptive;
 /// </remarks>
 internal sealed class SurgeGuard(QueueState state, Ledger ledger)
 {
-    /// <summary>The <see cref="Ledger.Evidence"/> from which traffic counts as steady.</summary>
-    private const double Steady = 10;
-
     /// <summary>A backlog is lasting once it has outlived this many usual ones.</summary>
     private const double Lasting = 40;
 
@@ -77,7 +74,7 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
 
         _hasEmptied = false;
         _calmAt = state.Now;
-        _suspects = ledger.Evidence > Steady && ledger.Time > 0 ? ledger.TargetClasses : 0;
+        _suspects = ledger.Evidence > Ledger.Steady && ledger.Time > 0 ? ledger.TargetClasses : 0;
         foreach (var account in ledger.Accounts)
         {
             account.IsSurging = false;

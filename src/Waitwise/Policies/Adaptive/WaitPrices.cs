@@ -3,7 +3,7 @@ using Waitwise.Configuration;
 namespace Waitwise.Policies.Adaptive;
 
 /// <summary>What waiting costs in each class, and the cμ order that follows.</summary>
-/// <remarks>A class scores urgency · bid^k / (target² · work share^0.8), where its bid is its strain, up to a ceiling.</remarks>
+/// <remarks>A class scores urgency · bid^k / (target² · work share), where its bid is its strain, up to a ceiling.</remarks>
 internal sealed class WaitPrices(Ledger ledger)
 {
     /// <summary>Among classes that all miss, the bids are equal, which favours the tighter.</summary>
@@ -17,9 +17,6 @@ internal sealed class WaitPrices(Ledger ledger)
 
     /// <summary>The exponent k when one burst made all the waiting. Steady traffic takes it to about 70.</summary>
     private const double LeastSharpness = 3.5;
-
-    /// <summary>Below the cμ rule's 1, because a class's share of the work so far is a poor guide to its share of the next burst.</summary>
-    private const double ShareExponent = 0.8;
 
     /// <summary>The price of a job that has waited one target, as a share of the highest, whatever credit its class has.</summary>
     private const double PriceOfAge = 1e-4;
@@ -62,7 +59,7 @@ internal sealed class WaitPrices(Ledger ledger)
             // The second power of tightness gives the slack to the class with less room for the waits that no order can avoid.
             var account = ledger.Accounts[index];
             double tightness = ledger.TightestTarget / account.Tolerance;
-            _weights[index] = tightness * tightness / Math.Pow(ledger.WorkShare(account), ShareExponent);
+            _weights[index] = tightness * tightness / ledger.WorkShare(account);
             leastWeight = Math.Min(leastWeight, _weights[index]);
         }
 
