@@ -15,6 +15,9 @@ internal struct StandingQueue
     /// <summary>Whether it stood when its last job left.</summary>
     public readonly bool Stands => _started >= LeastJobs;
 
+    /// <summary>Whether it has stood for longer than chance could explain.</summary>
+    public readonly bool HasStoodLong => _started >= 8 * LeastJobs;
+
     /// <summary>The length is judged as it is now, so a queue that was only held still by the order stops standing as soon as it grows.</summary>
     public readonly bool StandsAt(long waiting) => Stands && waiting > 0 && !HasMoved(waiting);
 

@@ -102,6 +102,8 @@ public sealed class ClassState
     /// <summary>Whether its queue, floods aside, has long refilled as fast as it was served.</summary>
     internal bool HasStandingQueue => _standing.StandsAt(Ordinary.Waiting);
 
+    internal bool HasLongStandingQueue => _standing.HasStoodLong;
+
     /// <summary>Work offered per second: λ·E[S].</summary>
     internal double Load => ArrivalRate * MeanSize;
 

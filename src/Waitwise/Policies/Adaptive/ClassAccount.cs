@@ -159,7 +159,8 @@ internal sealed class ClassAccount(ClassState jobClass)
             StrainAlone = total / ((((_past.Started + _period.Started + jobs.Waiting) * youth) + BenefitOfDoubt) * Tolerance);
         }
 
-        _isExcused |= IsBeyondHelp;
+        // A queue may stand for a while by chance. What that costs its class stays on the books, and is made up for.
+        _isExcused |= StrainAlone > 1 || IsSurging || Class.HasLongStandingQueue;
     }
 
     /// <summary>Fades the history, and returns the waits since the last review as a multiple of <see cref="Tolerance"/>.</summary>
