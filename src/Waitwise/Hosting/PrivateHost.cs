@@ -56,7 +56,7 @@ internal sealed class PrivateHost : IDisposable
 
     public async Task StopAsync(CancellationToken timeout)
     {
-        if (JobScope.HoldsWorkerOf(Dispatcher.Engine))
+        if (JobScope.FindIn(Dispatcher.Engine) is not null)
         {
             throw new InvalidOperationException("A job cannot stop or dispose its own dispatcher: it would wait for its own end.");
         }

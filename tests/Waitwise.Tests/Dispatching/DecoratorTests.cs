@@ -100,6 +100,30 @@ public class DecoratorTests
         Assert.False(lease.Token.CanBeCanceled);
     }
 
+    [Fact]
+    public async Task An_entered_lease_ends_for_its_holder_although_the_decorator_is_still_busy_with_its_job()
+    {
+        await using var rig = await Rig.StartAsync(o => o.Workers = 2);
+        var tidying = new Gate();
+        var jobs = new Foreign(rig.Jobs, (className, work, token) => rig.Jobs.RunAsync(
+            className,
+            async jobToken =>
+            {
+                await work(jobToken);
+                await tidying.RunAsync(jobToken);
+            },
+            token));
+
+        var lease = await jobs.AcquireAsync("slow");
+        lease.Enter();
+        Assert.Equal("slow", JobContext.Current?.ClassName);
+        lease.Dispose();
+
+        Assert.Null(JobContext.Current);
+        await rig.Run("fast");
+        await tidying.OpenAsync();
+    }
+
     private sealed class Foreign(IJobDispatcher? inner, Run run) : IJobDispatcher
     {
         public Task RunAsync(string className, Func<CancellationToken, ValueTask> work, CancellationToken cancellationToken = default) =>

@@ -11,21 +11,24 @@ internal sealed class JobScope(Worker worker, long stamp, JobLease? lease = null
 {
     private static readonly AsyncLocal<JobScope?> Ambient = new();
 
-    // The nearest job that holds a worker while it awaits this one.
-    private readonly JobScope? _outer = Current is { Worker.IsReleased: true } released ? released._outer : Current;
+    // For a lease, the job that entered it. Otherwise the nearest job that holds a worker while it awaits this one.
+    private readonly JobScope? _outer = lease is null && Current is { Worker.IsReleased: true } released ? released._outer : Current;
 
-    public static JobScope? Current => Ambient.Value is { IsActive: true } scope ? scope : null;
+    public static JobScope? Current => InForce(Ambient.Value);
 
     public Worker Worker => worker;
 
     public long Stamp { get; set; } = stamp;
 
-    private bool IsActive => worker.Stamp == Stamp;
+    // A decorator may take a while to end the job behind a lease, and the holder has no part in that.
+    private bool IsActive => worker.Stamp == Stamp && lease is not BorrowedLease { HasEnded: true };
+
+    private bool IsLease => lease is not null;
 
     /// <summary>Whether the calling code holds one of this engine's workers, directly or through another dispatcher.</summary>
     public static bool HoldsWorkerOf(DispatchEngine engine)
     {
-        for (var scope = Current; scope is { IsActive: true }; scope = scope._outer)
+        for (var scope = Current; scope is not null; scope = InForce(scope._outer))
         {
             if (scope.Worker.Engine == engine && !scope.Worker.IsReleased)
             {
@@ -39,7 +42,7 @@ internal sealed class JobScope(Worker worker, long stamp, JobLease? lease = null
     /// <summary>The worker of the job of this engine that the calling code is part of, even if that job has given it up.</summary>
     public static Worker? FindIn(DispatchEngine engine)
     {
-        for (var scope = Current; scope is { IsActive: true }; scope = scope._outer)
+        for (var scope = Current; scope is not null; scope = InForce(scope._outer))
         {
             if (scope.Worker.Engine == engine)
             {
@@ -64,5 +67,16 @@ internal sealed class JobScope(Worker worker, long stamp, JobLease? lease = null
 
         lease.Dispose();
         return true;
+    }
+
+    // Code that has ended a lease is again part of the job in which it entered that lease.
+    private static JobScope? InForce(JobScope? scope)
+    {
+        while (scope is { IsActive: false })
+        {
+            scope = scope.IsLease ? scope._outer : null;
+        }
+
+        return scope;
     }
 }

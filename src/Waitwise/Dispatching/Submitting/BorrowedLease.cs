@@ -21,6 +21,8 @@ internal sealed class BorrowedLease : JobLease
 
     public override bool HasTimedOut => _limit?.HasTimedOut ?? false;
 
+    public bool HasEnded => _ended.Task.IsCompleted;
+
     public static async ValueTask<JobLease?> AcquireAsync(IJobDispatcher jobs, string className, Patience patience, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
@@ -68,9 +70,10 @@ internal sealed class BorrowedLease : JobLease
 
     public override void Enter()
     {
-        if (!_ended.Task.IsCompleted && _scope is not null)
+        // A fake runs the job in its caller's scope, which is not the lease's to end.
+        if (!HasEnded && _scope is { } job && job != JobScope.Current)
         {
-            _scope.Enter();
+            new JobScope(job.Worker, job.Stamp, this).Enter();
             Activity.Current = _span;
         }
     }
@@ -78,7 +81,7 @@ internal sealed class BorrowedLease : JobLease
     private protected override void End(Exception? failure)
     {
         // A dispatcher takes this exception for a cancellation only if the job's token says so too.
-        if (failure is OperationCanceledException && !_ended.Task.IsCompleted)
+        if (failure is OperationCanceledException && !HasEnded)
         {
             _withdrawal.Cancel();
         }
