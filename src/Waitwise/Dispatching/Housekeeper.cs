@@ -67,6 +67,7 @@ internal sealed class Housekeeper : IDisposable
 
     private void Tick()
     {
+        _engine.LendKeptWorkerIfStalled();
         var classes = Inspect().Classes;
 
         // A miss ends with the passing of time, which the log must see. This comes first so that a job's start can still shorten it.

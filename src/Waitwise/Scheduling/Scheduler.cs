@@ -53,7 +53,13 @@ internal sealed class Scheduler<TJob>
     /// <summary>When the next waiting job expires, or infinity.</summary>
     public double NextExpiry => FindNextExpiry(out _);
 
-    private ulong EligibleClasses => State.WaitingClasses & ~(_cappedClasses | State.KeyCappedClasses | Policy.HeldBack);
+    /// <summary>Whether any class may take the worker that the policy keeps free.</summary>
+    public bool LendsKeptWorker { get; set; }
+
+    /// <summary>One bit for each class that may not take a free worker, because that worker is being kept.</summary>
+    public ulong HeldBack => LendsKeptWorker ? 0 : Policy.HeldBack;
+
+    private ulong EligibleClasses => State.WaitingClasses & ~(_cappedClasses | State.KeyCappedClasses | HeldBack);
 
     /// <summary>Takes on new class settings, workers and budget. Existing classes must keep their indexes.</summary>
     public void Reconfigure(Settings settings, double now)
@@ -121,7 +127,7 @@ internal sealed class Scheduler<TJob>
     {
         Debug.Assert(!HasEligibleJob, "A job may not pass one that waits.");
         var keys = _queues[classIndex].Keys;
-        if (((_cappedClasses | Policy.HeldBack) & ClassSet.Of(classIndex)) != 0 || keys?.IsAtCap(key) == true)
+        if (((_cappedClasses | HeldBack) & ClassSet.Of(classIndex)) != 0 || keys?.IsAtCap(key) == true)
         {
             started = default;
             return false;

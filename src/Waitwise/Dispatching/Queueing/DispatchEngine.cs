@@ -97,7 +97,8 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
             free = Math.Min(free, jobClass.Settings.MaxWorkersPerKey - _crew.RunningIn(classIndex).Count(worker => worker.Started.Key == key));
         }
 
-        return (_state == DispatcherState.Running ? Math.Max(0, free) : 0, jobClass.Queued);
+        bool mayStart = _state == DispatcherState.Running && (_scheduler.HeldBack & ClassSet.Of(classIndex)) == 0;
+        return (mayStart ? Math.Max(0, free) : 0, jobClass.Queued);
     });
 
     public void ReadArrivals()
@@ -317,6 +318,10 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
             {
                 _state = DispatcherState.Draining;
                 refused = _intake.CloseUnderEngine(_state);
+
+                // The jobs that a worker was kept for are refused from here on.
+                _scheduler.LendsKeptWorker = true;
+                AttendLocked();
                 CheckDrainedLocked();
             }
         }
@@ -394,6 +399,22 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         var classes = snapshot.Classes.Select((jobClass, index) => jobClass with { Rejected = _intake.Lanes[index].Rejected });
         return snapshot with { State = _state, Classes = [.. classes.Select((jobClass, index) => _crew.DescribeRunning(jobClass, index, _queue.Now))] };
     });
+
+    /// <summary>A worker is kept until a long job ends. If none seems about to, they may be waiting for the very job that is held back.</summary>
+    public void LendKeptWorkerIfStalled()
+    {
+        using (_sync.Enter())
+        {
+            double now = Clock.Now;
+            if (HasFreeWorker && _scheduler.HeldBack != 0 && _crew.AreAllOverlong(_queue, now))
+            {
+                _scheduler.LendsKeptWorker = true;
+                StartEligibleJobsLocked(now);
+                _scheduler.LendsKeptWorker = false;
+                AttendLocked();
+            }
+        }
+    }
 
     /// <summary>Lets go of spare memory. After a quiet spell, with nothing running or waiting, also asks to be told when a job next starts.</summary>
     public bool TryRest(bool wasQuiet) => WithScheduler(scheduler =>

@@ -1,4 +1,5 @@
 using Waitwise.Configuration;
+using Waitwise.Policies;
 
 namespace Waitwise.Dispatching;
 
@@ -9,6 +10,9 @@ namespace Waitwise.Dispatching;
 /// <remarks>The engine's lock guards it.</remarks>
 internal sealed class Crew(DispatchEngine engine)
 {
+    // Of jobs with exponential sizes, one in 20,000 runs for this many times the mean.
+    private const double OverlongSizes = 10;
+
     private readonly List<Worker> _all = [];
 
     // The parked workers come first. One that is taken and parked again, as an uncontended lease does, never moves.
@@ -45,6 +49,11 @@ internal sealed class Crew(DispatchEngine engine)
 
     /// <summary>The workers that a class's jobs hold.</summary>
     public List<Worker> RunningIn(int classIndex) => _all.FindAll(worker => worker.HasJob && !worker.IsReleased && worker.Started.ClassIndex == classIndex);
+
+    /// <summary>Whether every job that holds a worker has run for far longer than is usual in its class.</summary>
+    public bool AreAllOverlong(QueueState queue, double now) => _all
+        .Where(worker => worker.HasJob && !worker.IsReleased)
+        .All(worker => (now - worker.Started.Start) * queue.Speed > OverlongSizes * queue.ClassArray[worker.Started.ClassIndex].MeanSize);
 
     /// <summary>Adds to a class's snapshot what only the workers know.</summary>
     public ClassSnapshot DescribeRunning(ClassSnapshot jobClass, int classIndex, double now)
