@@ -9,42 +9,69 @@ namespace Waitwise.Dispatching;
 /// costs two, because nobody has to be woken: a thread that finds it taken backs off and tries again.
 /// </summary>
 /// <remarks>Its owner may enter it again, as happens when a custom policy takes a snapshot. Keep it in a field that is not read-only.</remarks>
-[StructLayout(LayoutKind.Explicit, Size = 128)]
+[StructLayout(LayoutKind.Explicit, Size = 144)]
 internal struct Latch
 {
     // Some tens of microseconds. Beyond that the owner has lost its core, has long work to do, or keeps coming back.
     private const int TriesUntilStarved = 50;
     private const int TriesUntilSleep = 100;
 
-    // These have a cache line to themselves, since other cores read the fields and objects that lie next to them.
+    // The runtime scales a spin to about 37 ns, so this is about 40 µs.
+    private const int StandBackSpins = 1024;
+
+    // A thread that takes this many turns in that time is faster alone than two that pass the accounts' cache lines back and forth.
+    private const int RepeatsWorthStandingBack = 24;
+    private const int MostCollisionsBetweenTrials = 1024;
+
+    // These share no cache line with the fields and objects that lie next to them, which other cores read.
     [FieldOffset(60)]
     private int _owner;
 
     [FieldOffset(64)]
     private int _starved;
 
-    /// <param name="givesWay">Whether to offer the core to another thread as soon as the latch is found taken.</param>
+    [FieldOffset(68)]
+    private int _lastOwner;
+
+    // The turns that went to the same thread as the turn before.
+    [FieldOffset(72)]
+    private int _repeats;
+
+    // Waiters write these two without the latch. A lost update only moves a trial.
+    [FieldOffset(76)]
+    private int _collisionsBetweenTrials;
+
+    [FieldOffset(80)]
+    private int _collisionsUntilTrial;
+
     [UnscopedRef]
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Scope Enter(bool givesWay = false)
+    public Scope Enter(Collision onCollision = Collision.Retry)
     {
         int thread = Environment.CurrentManagedThreadId;
         bool isTaken = _starved == 0 && Interlocked.CompareExchange(ref _owner, thread, 0) == 0;
-        return new Scope(ref _owner, isTaken ? 0 : WaitFor(thread, givesWay));
+        int next = isTaken ? 0 : WaitFor(thread, onCollision);
+        _repeats += _lastOwner == thread ? 1 : 0;
+        _lastOwner = thread;
+        return new Scope(ref _owner, next);
     }
 
     /// <summary>Returns who owns the latch once this scope has ended.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private int WaitFor(int thread, bool givesWay)
+    private int WaitFor(int thread, Collision onCollision)
     {
         if (Volatile.Read(ref _owner) == thread)
         {
             return thread;
         }
 
-        if (givesWay)
+        if (onCollision == Collision.GiveWay)
         {
             Thread.Yield();
+        }
+        else if (onCollision == Collision.StandBack && --_collisionsUntilTrial < 0)
+        {
+            StandBack();
         }
 
         var backOff = default(SpinWait);
@@ -71,6 +98,16 @@ internal struct Latch
         }
 
         return 0;
+    }
+
+    /// <summary>Leaves the latch to its owner for a moment. Each time that the owner makes little use of that, it is tried half as often.</summary>
+    private void StandBack()
+    {
+        int before = Volatile.Read(ref _repeats);
+        Thread.SpinWait(StandBackSpins);
+        bool hasPaid = Volatile.Read(ref _repeats) - before >= RepeatsWorthStandingBack;
+        _collisionsBetweenTrials = hasPaid ? 0 : Math.Min((2 * _collisionsBetweenTrials) + 1, MostCollisionsBetweenTrials);
+        _collisionsUntilTrial = _collisionsBetweenTrials;
     }
 
     private bool TryTake(int thread) => Volatile.Read(ref _owner) == 0 && Interlocked.CompareExchange(ref _owner, thread, 0) == 0;

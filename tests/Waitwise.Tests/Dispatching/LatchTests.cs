@@ -10,11 +10,11 @@ public class LatchTests
     public void Threads_hold_it_one_at_a_time_even_after_an_owner_has_entered_it_again()
     {
         long count = 0;
-        void Count(bool givesWay)
+        void Count(Collision onCollision)
         {
             for (int i = 0; i < 20_000; i++)
             {
-                using (_latch.Enter(givesWay))
+                using (_latch.Enter(onCollision))
                 {
                     long before = count;
                     _latch.Enter().Dispose();
@@ -24,10 +24,10 @@ public class LatchTests
             }
         }
 
-        var threads = Enumerable.Range(0, 4).Select(i => new Thread(() => Count(i % 2 == 0))).ToList();
+        var threads = Enumerable.Range(0, 6).Select(i => new Thread(() => Count((Collision)(i % 3)))).ToList();
         threads.ForEach(thread => thread.Start());
         threads.ForEach(thread => thread.Join());
 
-        Assert.Equal(80_000, count);
+        Assert.Equal(120_000, count);
     }
 }

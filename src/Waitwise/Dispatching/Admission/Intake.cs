@@ -265,7 +265,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         bool sendScout;
 
         // Producers that collide have outrun the worker, which may need one of their cores. A caller who awaits is about to give its own up.
-        using (_sync.Enter(givesWay: !job.Body.IsTicket))
+        using (_sync.Enter(job.Body.IsTicket ? Collision.StandBack : Collision.GiveWay))
         {
             isRingFull = _ring.IsFull;
             if (isRingFull || _state >= DispatcherState.Draining || lane.LimitsKeys || job.Ticket?.Stage == TicketStage.Ended)

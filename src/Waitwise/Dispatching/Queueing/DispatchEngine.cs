@@ -113,7 +113,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public WorkerLease? TryLend(Lane lane, string? key)
     {
         double now = Clock.Now;
-        using (_sync.Enter())
+        using (_sync.Enter(Collision.StandBack))
         {
             if (_state != DispatcherState.Running)
             {
@@ -166,7 +166,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public Turn Complete(Worker worker, long stamp, bool mustLook, out Ticket? ticket)
     {
         double now = Clock.Now;
-        using (_sync.Enter())
+        using (_sync.Enter(Collision.StandBack))
         {
             ticket = null;
             if (worker.Stamp != stamp)
@@ -184,7 +184,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     public Turn CompleteAndReport(Worker worker, long stamp, bool mustLook, out JobReport report)
     {
         double now = Clock.Now;
-        using (_sync.Enter())
+        using (_sync.Enter(Collision.StandBack))
         {
             if (worker.Stamp != stamp)
             {

@@ -73,7 +73,12 @@ internal sealed class Worker : IThreadPoolWorkItem
 
     public void BeginJobLocked(ClassSettings jobClass, int level)
     {
-        Class = jobClass;
+        // Comparing is cheaper than the write barrier.
+        if (!ReferenceEquals(Class, jobClass))
+        {
+            Class = jobClass;
+        }
+
         _level = level;
         _jobStamp = _stamp + 1;
         Volatile.Write(ref _stamp, _jobStamp);
@@ -225,7 +230,11 @@ internal sealed class Worker : IThreadPoolWorkItem
         Exception? failure = null;
         try
         {
-            running.GetAwaiter().GetResult();
+            // Most synchronous jobs return the default, and copying it into an awaiter stalls on the stores that have just written it.
+            if (running != default)
+            {
+                running.GetAwaiter().GetResult();
+            }
         }
         catch (Exception exception)
         {
