@@ -1,4 +1,3 @@
-using System.Collections.Frozen;
 using Waitwise.Scheduling;
 
 namespace Waitwise.Dispatching;
@@ -18,8 +17,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     private readonly Func<Lane, string?, bool> _keyHasRoom =
         (lane, key) => !lane.LimitsKeys || scheduler.QueuedOf(lane.Index, key) < lane.Settings.CapacityPerKey;
 
-    private volatile FrozenDictionary<string, Lane> _lanesByName = FrozenDictionary<string, Lane>.Empty;
-    private volatile FrozenDictionary<string, Lane> _lanesByExactName = FrozenDictionary<string, Lane>.Empty;
+    private volatile LaneNames _names = new([]);
     private Latch _sync;
     private volatile bool _hasFreeWorker;
     private volatile bool _isArmed;
@@ -44,9 +42,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         return hasSubmitted;
     }
 
-    // Most callers spell a class as it is configured, and ignoring case takes twice as long.
-    public Lane? FindLane(string className) =>
-        _lanesByExactName.TryGetValue(className, out var lane) || _lanesByName.TryGetValue(className, out lane) ? lane : null;
+    public Lane? FindLane(string className) => _names.Find(className);
 
     /// <summary>Accepts a ticket now or when there is room. From here on, whatever happens reaches it through <see cref="Ticket.End"/>.</summary>
     public void Submit(Ticket ticket)
@@ -209,8 +205,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         using (_sync.Enter())
         {
             Lanes = [.. Lanes, .. classes[Lanes.Length..].Select(c => new Lane(engine, c.Index, c.Settings))];
-            _lanesByName = Lanes.ToFrozenDictionary(lane => lane.Name, StringComparer.OrdinalIgnoreCase);
-            _lanesByExactName = _lanesByName.ToFrozenDictionary(StringComparer.Ordinal);
+            _names = new LaneNames(Lanes);
             foreach (var lane in Lanes)
             {
                 lane.Settings = classes[lane.Index].Settings;
