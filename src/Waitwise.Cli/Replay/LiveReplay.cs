@@ -1,7 +1,5 @@
 using System.Diagnostics;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Options;
-using Waitwise.Dispatching;
+using Waitwise.Hosting;
 using Waitwise.Simulation;
 
 namespace Waitwise.Cli.Replay;
@@ -32,22 +30,19 @@ internal static class LiveReplay
 
     private static SimulationResult Run(WaitwiseOptions options, Workload workload, IProgress<long>? progress, CancellationToken cancellationToken)
     {
-        using var services = new ServiceCollection().AddWaitwise(_ => { }).Services.AddSingleton(Options.Create(options)).BuildServiceProvider();
-        var dispatcher = services.GetRequiredService<LiveDispatcher>();
-        var settings = dispatcher.Engine.Settings;
-        var clock = dispatcher.Engine.Clock;
-        var records = dispatcher.Engine.WithScheduler(scheduler => scheduler.Records);
-        long[] accepted = new long[records.Length];
-        int[] mostWaiting = new int[records.Length];
+        using var port = new ReplayPort(options);
+        var settings = port.Settings;
+        long[] accepted = new long[settings.Classes.Length];
+        int[] mostWaiting = new int[settings.Classes.Length];
         long submitted = 0;
-        dispatcher.Lifecycle.Start();
 
         double? origin = null;
         foreach (var (time, index, size, key) in workload.Read(settings))
         {
-            WaitUntil(clock, (origin ??= clock.Now) + time, cancellationToken);
-            long waiting = accepted[index] - records[index].Departed;
-            if ((key is null ? dispatcher : dispatcher.ForKey(key)).TryEnqueue(settings.Classes[index].Name, size, Spin))
+            WaitUntil(port, (origin ??= port.Now) + time, cancellationToken);
+            long waiting = accepted[index] - port.Departed(index);
+            var jobs = key is null ? port.Jobs : port.Jobs.ForKey(key);
+            if (jobs.TryEnqueue(settings.Classes[index].Name, size, Spin))
             {
                 accepted[index]++;
                 mostWaiting[index] = (int)Math.Max(mostWaiting[index], waiting + 1);
@@ -56,22 +51,22 @@ internal static class LiveReplay
             progress?.Report(++submitted);
         }
 
-        dispatcher.Lifecycle.StopAsync(cancellationToken).GetAwaiter().GetResult();
+        port.StopAsync(cancellationToken).GetAwaiter().GetResult();
         cancellationToken.ThrowIfCancellationRequested();
-        return new SimulationResult(dispatcher.GetSnapshot(), dispatcher.Engine.WithScheduler(scheduler => scheduler.State.Classes), mostWaiting);
+        return new SimulationResult(port.Jobs.GetSnapshot(), port.Classes, mostWaiting);
     }
 
-    private static void WaitUntil(DispatchClock clock, double time, CancellationToken cancellationToken)
+    private static void WaitUntil(ReplayPort port, double time, CancellationToken cancellationToken)
     {
         do
         {
             cancellationToken.ThrowIfCancellationRequested();
-            if (time - clock.Now - SleepMargin is > 0 and var seconds)
+            if (time - port.Now - SleepMargin is > 0 and var seconds)
             {
                 Thread.Sleep(TimeSpan.FromSeconds(Math.Min(seconds, 0.1)));
             }
         }
-        while (clock.Now < time);
+        while (port.Now < time);
     }
 
     private static ValueTask Spin(double size, CancellationToken cancellationToken)
