@@ -47,10 +47,20 @@ internal sealed class InputOptions
     }
 
     /// <summary>The files, or one null for a workload that flags alone describe.</summary>
-    public IReadOnlyList<string?> Files(ParseResult parsed) =>
-        parsed.GetValue(_files) is { Length: > 0 } files ? files
-        : _workload.DescribesTraffic(parsed) || parsed.GetValue(_config) is not null ? new string?[] { null }
-        : throw new InputException("Name a scenario or a trace file, or describe the jobs with --rate and --size.");
+    public IReadOnlyList<string?> Files(ParseResult parsed)
+    {
+        if (parsed.GetValue(_files) is { Length: > 0 } files)
+        {
+            return files;
+        }
+
+        if (_workload.DescribesTraffic(parsed) || parsed.GetValue(_config) is not null)
+        {
+            return [null];
+        }
+
+        throw new InputException("Name a scenario or a trace file, or describe the jobs with --rate and --size.");
+    }
 
     public LoadedInput Load(ParseResult parsed, CancellationToken cancellationToken) => Load(parsed, Files(parsed)[0], cancellationToken);
 
@@ -65,7 +75,8 @@ internal sealed class InputOptions
             throw new InputException($"{_config.Name} goes with a trace, but {Spelling.Quote(file)} is a scenario, which holds its own configuration.");
         }
 
-        var draft = (isScenario ? file : config) is { } json ? ScenarioReader.Read(json) : new ScenarioDraft(error => error);
+        string? json = isScenario ? file : config;
+        var draft = json is null ? new ScenarioDraft(error => error) : ScenarioReader.Read(json);
         if (file is not null && !isScenario)
         {
             draft.TracePath = file;

@@ -143,7 +143,12 @@ internal sealed class StreamRoom(StreamKeeper keeper, BrokerPort port)
         {
             _share.EndReading();
             _latest = reading;
-            _goodUntil = reading is null ? double.NegativeInfinity : port.Now + (reading.Limits.Any ? LifeWithLimits : LifeWithout);
+            _goodUntil = reading switch
+            {
+                null => double.NegativeInfinity,
+                { Limits.Any: true } => port.Now + LifeWithLimits,
+                _ => port.Now + LifeWithout,
+            };
         }
 
         return reading;

@@ -179,8 +179,16 @@ internal sealed class Planner
         };
     }
 
-    private double? LoadGrowth(IWaitModel model, double[] targets, bool fits) => _workersKeptBusy == 0 ? null
-        : Search.GreatestFactor(growth => model.CanMeet(targets, growth), fits, GrowthToOverload, model is ExactModel ? 1e-6 : 0.01);
+    private double? LoadGrowth(IWaitModel model, double[] targets, bool fits)
+    {
+        if (_workersKeptBusy == 0)
+        {
+            return null;
+        }
+
+        double precision = model is ExactModel ? 1e-6 : 0.01;
+        return Search.GreatestFactor(growth => model.CanMeet(targets, growth), fits, GrowthToOverload, precision);
+    }
 
     private int? WorkersNeeded(double[] targets, bool fits) => fits
         ? WorkersNeeded(targets, FewestWorkers, _settings.Workers - 1) ?? _settings.Workers

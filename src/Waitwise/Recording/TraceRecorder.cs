@@ -88,7 +88,8 @@ internal sealed class TraceRecorder : IJobObserver, ITraceRecorder, IDisposable
         ReadOnlySpan<TraceRow> unwritten = [];
         try
         {
-            (var stream, _path) = _destination.Create();
+            var (stream, path) = _destination.Create();
+            _path = path;
             using (stream)
             {
                 WriteUntilClosed(new TraceWriter(stream, _destination.MaxBytes, _destination.WithKeys), countRejected, ref unwritten);

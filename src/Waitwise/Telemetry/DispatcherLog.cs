@@ -12,10 +12,13 @@ internal static partial class DispatcherLog
     [LoggerMessage(EventId = 1, Message = "A job of class {ClassName} that nobody awaits ended as {Outcome}.")]
     public static partial void JobDidNotComplete(this ILogger logger, LogLevel level, Exception exception, string className, JobOutcome outcome);
 
-    [LoggerMessage(2, LogLevel.Warning, "{Count} jobs of class {ClassName} had not started when the dispatcher stopped. They went back to their callers, or to OnJobHandedBack if it is set.")]
+    [LoggerMessage(2, LogLevel.Warning,
+        "{Count} jobs of class {ClassName} had not started when the dispatcher stopped. " +
+        "They went back to their callers, or to OnJobHandedBack if it is set.")]
     public static partial void JobsHandedBack(this ILogger logger, int count, string className);
 
-    [LoggerMessage(3, LogLevel.Warning, "A job of class {ClassName} was refused because the dispatcher has stopped. Later refusals are counted but not logged.")]
+    [LoggerMessage(3, LogLevel.Warning,
+        "A job of class {ClassName} was refused because the dispatcher has stopped. Later refusals are counted but not logged.")]
     public static partial void JobRefusedAfterStop(this ILogger logger, string className);
 
     [LoggerMessage(4, LogLevel.Error, "A job of class {ClassName} is stuck: it has ignored its RunTimeout and still holds a worker.")]

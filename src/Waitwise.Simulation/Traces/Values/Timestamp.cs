@@ -133,8 +133,16 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
     }
 
     // A month's name counts as no digits, and anything else as minus one.
-    private static (int Value, int Digits) TakeDatePart(ref ReadOnlySpan<char> text) =>
-        TakeNumber(ref text, 4) is { Digits: > 0 } number ? number : TakeWord(ref text, Months) is >= 0 and int month ? (month + 1, 0) : (0, -1);
+    private static (int Value, int Digits) TakeDatePart(ref ReadOnlySpan<char> text)
+    {
+        if (TakeNumber(ref text, 4) is { Digits: > 0 } number)
+        {
+            return number;
+        }
+
+        int month = TakeWord(ref text, Months);
+        return month >= 0 ? (month + 1, 0) : (0, -1);
+    }
 
     private static decimal? TakeTime(ref ReadOnlySpan<char> text)
     {
@@ -173,12 +181,13 @@ internal readonly record struct Timestamp(int Year, int First, int Second, DateO
     {
         text = text.TrimStart();
         offset = TakeWord(ref text, Universal) >= 0 ? 0 : null;
-        int sign = Take(ref text, '+') ? 1 : Take(ref text, '-') ? -1 : 0;
-        if (sign == 0)
+        bool isAhead = Take(ref text, '+');
+        if (!isAhead && !Take(ref text, '-'))
         {
             return true;
         }
 
+        int sign = isAhead ? 1 : -1;
         var hours = TakeNumber(ref text, 2);
         _ = Take(ref text, ':');
         var minutes = TakeNumber(ref text, 2);

@@ -3,8 +3,11 @@ namespace Waitwise.Theory;
 /// <summary>Whether some policy can meet a set of targets, and what to change if none can.</summary>
 public sealed class Feasibility
 {
-    internal Feasibility(IReadOnlyList<string> classesInConflict, IReadOnlyDictionary<string, TimeSpan> nearestTargets) =>
-        (ClassesInConflict, NearestTargets) = (classesInConflict, nearestTargets);
+    internal Feasibility(IReadOnlyList<string> classesInConflict, IReadOnlyDictionary<string, TimeSpan> nearestTargets)
+    {
+        ClassesInConflict = classesInConflict;
+        NearestTargets = nearestTargets;
+    }
 
     /// <summary>Whether the targets can all be met in the long run.</summary>
     public bool IsFeasible => ClassesInConflict.Count == 0;
