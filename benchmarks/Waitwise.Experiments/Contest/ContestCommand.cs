@@ -4,7 +4,7 @@ using Waitwise.Simulation;
 
 namespace Waitwise.Experiments.Contest;
 
-/// <summary>Runs the policies on the same seeded cases, and prints the tables of docs/design/adaptive.md.</summary>
+/// <summary>Runs the policies on the same seeded cases, and prints the tables of docs/design/contest.md.</summary>
 internal static class ContestCommand
 {
     private static readonly PolicyKind[] Policies =
