@@ -13,7 +13,7 @@ internal abstract class Policy(QueueState state)
 
     /// <summary>
     /// One bit for each class that may not take a free worker now, because that worker is being kept. It changes only when a job
-    /// starts or ends or on a reload, and is 0 while nothing runs, so a driver needs no timer for it.
+    /// starts or ends or on a reload, and is 0 while nothing runs. A live driver lifts it if the running jobs stall.
     /// </summary>
     public ulong HeldBack { get; protected set; }
 
