@@ -50,7 +50,8 @@ internal sealed class CustomPolicy(QueueState state, Func<ISchedulingPolicy> cre
         {
             if ((uint)index >= (uint)plan.Order.Length || (seen & ClassSet.Of(index)) != 0)
             {
-                throw new InvalidOperationException($"The order is [{string.Join(", ", plan.Order.ToArray())}]; it must hold each index from 0 to {plan.Order.Length - 1} once.");
+                string order = string.Join(", ", plan.Order.ToArray());
+                throw new InvalidOperationException($"The order is [{order}]; it must hold each index from 0 to {plan.Order.Length - 1} once.");
             }
 
             seen |= ClassSet.Of(index);

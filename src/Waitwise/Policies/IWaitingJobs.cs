@@ -1,6 +1,7 @@
 namespace Waitwise.Policies;
 
-/// <summary>The facts about a class that take a walk along its queue. A walk goes on from where the last one ended, and none is made until one is read.</summary>
+/// <summary>The facts about a class that take a walk along its queue.</summary>
+/// <remarks>A walk goes on from where the last one ended, and none is made until a fact is read.</remarks>
 internal interface IWaitingJobs
 {
     /// <summary>The jobs that have waited past the target.</summary>

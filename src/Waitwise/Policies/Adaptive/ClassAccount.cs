@@ -49,7 +49,8 @@ internal sealed class ClassAccount(ClassState jobClass)
     public double Jobs => Finished + Class.Waiting;
 
     /// <summary>The mean wait, with jobs that still wait counted at their present age.</summary>
-    public double MeanWait => (_past.Wait + _period.Wait + Class.Ordinary.AccruedWait) / double.MaxNative(1, _past.Started + _period.Started + Class.Ordinary.Queued);
+    public double MeanWait =>
+        (_past.Wait + _period.Wait + Class.Ordinary.AccruedWait) / double.MaxNative(1, _past.Started + _period.Started + Class.Ordinary.Queued);
 
     /// <summary>How much of its allowance it uses, as of this frame: 1 is just on target.</summary>
     public double Strain { get; private set; }

@@ -39,7 +39,7 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
 
     public bool IsMeasured => _measuredGain is not null;
 
-    /// <summary>The power to which the declared gain must be raised to give <see cref="Gain"/>: 1 if the table is right, and 0 if the step brings nothing.</summary>
+    /// <summary>The power of the declared gain that gives <see cref="Gain"/>: 1 if the table is right, and 0 if the step brings nothing.</summary>
     public double Yield => Math.Log(Gain) / Math.Log(declaredGain);
 
     /// <summary>The share of jobs to give to trials: enough to lose 1% of capacity at most, and an eighth of that once settled.</summary>
@@ -56,7 +56,8 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
     /// <summary>Halves the weight of the trials so far, so that new ones soon decide. Returns whether <see cref="Gain"/> may have changed.</summary>
     public bool Doubt()
     {
-        (_lower.Count, _upper.Count) = (Halved(_lower.Count), Halved(_upper.Count));
+        _lower.Count = Halved(_lower.Count);
+        _upper.Count = Halved(_upper.Count);
         return Judge();
     }
 
@@ -82,7 +83,8 @@ internal sealed class SpeedStep(int lower, int upper, double declaredGain)
         double leeway = _measuredGain == 1 ? 1.5 : 1;
         bool differs = shortfall > LeastGain + ((wasMeasured ? 1 : Proof) * error);
         bool isNone = gain - 1 <= leeway * Math.Max(LeastGain, 2 * error) && Math.Log(gain) + (3 * error) <= leeway * _mostOfNone;
-        _measuredGain = !differs ? null : isNone ? 1 : Math.Max(gain, 1 + error);
+        double measured = isNone ? 1 : Math.Max(gain, 1 + error);
+        _measuredGain = differs ? measured : null;
         return differs || wasMeasured;
     }
 }

@@ -110,12 +110,20 @@ internal sealed class SpeedTrials
         return true;
     }
 
+    // Trials look down, where power might be saved. They look up only to see if a level that disappointed has recovered.
+    private SpeedStep? ChooseStep(int wanted, int lowest)
+    {
+        if (wanted + 1 < _steps.Length && EvidenceFor(wanted + 1) is { } above && _random.Next(2) == 0)
+        {
+            return above;
+        }
+
+        return _strides[wanted] is { } stride && stride.Lower >= lowest && _random.Next(2) == 0 ? stride : _steps[wanted];
+    }
+
     private void Begin(int wanted, int lowest)
     {
-        // Trials look down, where power might be saved. They look up only to see if a level that disappointed has recovered.
-        var step = wanted + 1 < _steps.Length && EvidenceFor(wanted + 1) is { } above && _random.Next(2) == 0 ? above
-            : _strides[wanted] is { } stride && stride.Lower >= lowest && _random.Next(2) == 0 ? stride
-            : _steps[wanted];
+        var step = ChooseStep(wanted, lowest);
         if (step is null || step.Lower < lowest || _state.Levels[step.Lower].Watts >= _state.Levels[step.Upper].Watts)
         {
             _jobsUntilTrial = 16 * _random.NextDouble();

@@ -13,7 +13,8 @@ internal sealed class EarliestDeadlinePolicy(QueueState state) : Policy(state)
             var deadline = (jobClass.HeadArrival + jobClass.TargetWait, jobClass.TieRank);
             if (deadline.CompareTo(earliest) < 0)
             {
-                (best, earliest) = (index, deadline);
+                best = index;
+                earliest = deadline;
             }
         }
 

@@ -12,7 +12,8 @@ internal sealed class FifoPolicy(QueueState state) : Policy(state)
             var arrival = (jobClass.HeadArrival, jobClass.HeadSequence);
             if (arrival.CompareTo(earliest) < 0)
             {
-                (best, earliest) = (index, arrival);
+                best = index;
+                earliest = arrival;
             }
         }
 

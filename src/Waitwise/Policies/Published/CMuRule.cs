@@ -68,7 +68,8 @@ internal sealed class CMuRule(QueueState state)
 
             if (cost < least || (cost == least && level.Watts < state.Levels[best].Watts))
             {
-                (best, least) = (i, cost);
+                best = i;
+                least = cost;
             }
         }
 
