@@ -10,7 +10,7 @@ internal sealed class LevelChooser
     public const double FullLoad = 0.97;
 
     /// <summary>Credit lowers a class's price no further than this strain would: the less evidence, the more is kept for the next burst.</summary>
-    private const double LeastStrain = 0.8;
+    private const double LeastStrain = 0.85;
 
     /// <summary>The share of the top level's power that a class at its target would pay for a whole target's worth of waiting.</summary>
     private const double WorthOfTarget = 0.6;
@@ -142,6 +142,6 @@ internal sealed class LevelChooser
         double strain = Math.Max(account.Strain, account.RecentStrain / WaitPrices.HighestBid);
 
         // Past the upper bound the level is the fastest anyway, and under a budget one class's price would drown the others'.
-        return WaitPrices.Power(Math.Clamp(strain, LeastStrain, 1 / LeastStrain), _prices.Sharpness) / account.Tolerance;
+        return WaitPrices.Power(Math.Clamp(strain, LeastStrain, WaitPrices.HighestBid / LeastStrain), _prices.Sharpness) / account.Tolerance;
     }
 }
