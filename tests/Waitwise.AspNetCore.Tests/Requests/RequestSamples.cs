@@ -63,7 +63,7 @@ internal static class RequestSamples
     private static IResult StreamTokens(string prompt) => Results.ServerSentEvents(prompt.Split(' ').ToAsyncEnumerable());
 
     [JobClass("archive")]
-    internal sealed class PicturesController : ControllerBase
+    public sealed class PicturesController : ControllerBase
     {
         [HttpGet("/pictures/{id}"), JobClass("preview")]
         public IActionResult Get(int id) => Ok(Render(id));

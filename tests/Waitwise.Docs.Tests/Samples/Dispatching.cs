@@ -18,7 +18,7 @@ internal static class Dispatching
     {
         byte[] image = await jobs.RunAsync("preview", ct => RenderAsync(file, ct), token);
         await jobs.EnqueueAsync("archive", ct => PackAsync(file, ct), token);
-        bool accepted = jobs.TryEnqueue("cleanup", file, static (f, ct) => DeleteAsync(f, ct));
+        bool accepted = jobs.TryEnqueue("archive", file, static (f, ct) => DeleteAsync(f, ct));
         return (image, accepted);
     }
 
