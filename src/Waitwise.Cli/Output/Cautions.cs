@@ -21,7 +21,9 @@ internal static class Cautions
             .Where(c => c.Jobs > 0 && c.Jobs < c.Wanted)
             .Select(c => $"{c.Name} has {c.Jobs:N0} and needs {c.Wanted:N0}")
             .ToList();
-        return few.Count == 0 ? [] : [$"Too few jobs to rely on these figures: {string.Join("; ", few)}. Use a longer log, or more --jobs."];
+        return few.Count == 0
+            ? []
+            : [$"Too few jobs to rely on these figures: {string.Join("; ", few)}. Use a longer log or, for generated traffic, more --jobs."];
     }
 
     private static long Wanted(ClassSettings jobClass) =>

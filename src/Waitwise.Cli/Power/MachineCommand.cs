@@ -26,6 +26,12 @@ internal abstract class MachineCommand : Command
     /// <returns>The exit code.</returns>
     protected abstract int Run(ParseResult parsed, CpufreqTree tree, CancellationToken cancellationToken);
 
+    /// <summary>The flags, quoted for a shell, that make another command work on the same tree as this one.</summary>
+    protected string SameTreeFlags(ParseResult parsed) => string.Concat(
+        new[] { _sysfs, _state }
+            .Where(option => parsed.GetResult(option) is { Implicit: false })
+            .Select(option => $" {option.Name} '{FullPath(parsed, option).Replace("'", @"'\''", StringComparison.Ordinal)}'"));
+
     private static string FullPath(ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is { Length: > 0 } path ? Path.GetFullPath(path) : throw FlagValues.Wrong(option.Name, "", "a directory");
 

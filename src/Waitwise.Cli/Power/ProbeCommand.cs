@@ -26,7 +26,7 @@ internal sealed class ProbeCommand : MachineCommand
         }
         else
         {
-            Print(report);
+            Print(report, SameTreeFlags(parsed));
         }
 
         return ExitCode.Success;
@@ -65,7 +65,7 @@ internal sealed class ProbeCommand : MachineCommand
 
     private static JsonArray List<T>(T[]? items, Func<T, JsonNode?> describe) => new([.. (items ?? []).Select(describe)]);
 
-    private void Print(MachineReport report)
+    private void Print(MachineReport report, string treeFlags)
     {
         if (report.CpufreqProblem is not null)
         {
@@ -92,7 +92,7 @@ internal sealed class ProbeCommand : MachineCommand
         {
             _terminal.WriteLine();
             string selection = ready.Length == report.Policies.Length ? "all" : string.Join(',', ready);
-            _terminal.WriteLine($"To measure the levels: waitwise power calibrate --policies {selection}");
+            _terminal.WriteLine($"To measure the levels: waitwise power calibrate --policies {selection}{treeFlags}");
         }
     }
 

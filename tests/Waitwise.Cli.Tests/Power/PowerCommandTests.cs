@@ -27,7 +27,7 @@ public sealed class PowerCommandTests : IDisposable
         Assert.Equal(0, code);
         Assert.Contains("CPU policy 0: The CPUs of policy 0 are all offline", text);
         Assert.Contains("408 816 1200 1416 1608 1800 2016 2208 2400", text);
-        Assert.Contains("calibrate --policies 4", text);
+        Assert.Contains($"calibrate --policies 4 --sysfs '{_kernel.Root}' --state-dir '{_kernel.StateDirectory}'", text);
         Assert.Equal(("setspeed", 324e-6), ((string)json["cpufreq"]["policies"][1]["method"], (double)json["cpufreq"]["policies"][1]["transitionLatency"]));
         Assert.Equal([true, false], json["rapl"]["zones"].AsArray().Select(zone => (bool)zone["counted"]));
         Assert.Equal(found, _kernel.Dump());
