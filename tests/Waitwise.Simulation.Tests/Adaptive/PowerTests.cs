@@ -19,6 +19,18 @@ public sealed class PowerTests
     }
 
     [Fact]
+    public void Mixes_two_levels_when_the_slower_alone_would_just_fail_to_keep_up()
+    {
+        // The work needs speed 1.05. The fast level alone would draw 42 W, and the least mix that keeps up 13.5 W.
+        var options = Targets(("a", 10)).WithLevels(new("slow", 1, 10), new("fast", 2, 80));
+
+        var rig = Rig.Run(options, new Arrivals().Poisson("a", 5.25, 0.2, 5000));
+
+        rig.AssertWithinTargets();
+        Assert.InRange(rig.MeanPower, 13, 25);
+    }
+
+    [Fact]
     public void Speeds_up_as_a_backlog_builds()
     {
         var rig = Rig.Run(Targets(("a", 0.4), ("b", 0.4)).WithCubicLevels(), Arrivals.Pair(5000));

@@ -22,6 +22,7 @@ internal sealed class LevelChooser
     private readonly Ledger _ledger;
     private readonly WaitPrices _prices;
     private readonly LevelLadder _ladder;
+    private readonly KeepUpFloor _keepUp;
     private readonly EnergySavings _savings;
     private readonly SpeedTrials _trials;
     private readonly double _unitWatts;
@@ -31,6 +32,7 @@ internal sealed class LevelChooser
     private double _utilization;
     private double _budgetWorth;
     private double _smoothCost;
+    private int _dwellRung;
     private int _lowestRung;
     private bool _wantsTop;
 
@@ -40,6 +42,7 @@ internal sealed class LevelChooser
         _ledger = ledger;
         _prices = prices;
         _ladder = new LevelLadder(state);
+        _keepUp = new KeepUpFloor(state);
         _savings = new EnergySavings(state);
         _trials = new SpeedTrials(state);
         _unitWatts = state.Levels.Max(level => Math.Abs(level.Watts - state.IdleWatts)) is > 0 and var watts ? watts : 1;
@@ -52,6 +55,7 @@ internal sealed class LevelChooser
         // It holds up the jobs that arrive while it runs, but only once every spare worker has been taken too.
         int spare = _state.Workers - _state.BusyWorkers - 1;
         double cost = _costPerSecond * next.BlockingSize / (_state.Levels[^1].Speed * _state.Workers) * WaitPrices.Power(_utilization, spare);
+        _keepUp.JobStarted(isLast: _state.WaitingClasses == ClassSet.Of(next.Class.Index) && next.Class.Waiting == 1);
         foreach (int index in new ClassSet(_state.WaitingClasses))
         {
             var jobClass = _state.ClassArray[index];
@@ -72,7 +76,7 @@ internal sealed class LevelChooser
             rung = Math.Min(rung, _ladder.RungFor(_unitWatts * _budgetWorth * backlog));
         }
 
-        return _trials.Adjust(_ladder[rung], dwell > 0 && _lowestRung > 0 ? _ladder[_lowestRung] : 0);
+        return _trials.Adjust(_ladder[rung], _dwellRung > 0 ? _ladder[_dwellRung] : 0);
     }
 
     public void JobFinished(ClassAccount account) => _trials.JobFinished(account.MeanSize);
@@ -114,21 +118,31 @@ internal sealed class LevelChooser
             load += _ledger.RecentRate(account) * account.RecentSize / _state.Workers;
         }
 
-        // Best-effort work has no price to raise the level, and must be kept up with all the same.
-        _lowestRung = 0;
-        while (_lowestRung < _ladder.TopRung && load > FullLoad * _state.Levels[_ladder[_lowestRung]].Speed)
-        {
-            _lowestRung++;
-        }
-
-        if (load > FullLoad * _state.Levels[_ladder[_ladder.TopRung]].Speed)
+        if (_keepUp.Review(_ladder.TopRung))
         {
             _trials.DoubtAbove(_ladder[_ladder.TopRung]);
         }
 
+        // A level is kept for a whole dwell, so it must not fall more than the tightest target behind in that time.
+        double dwell = _state.Settings.MinDwell;
+        _dwellRung = dwell > 0 ? SlowestRungFor(load / (1 + (_ledger.TightestTarget / dwell))) : 0;
+
+        // A burst can outrun a level that is fast enough for the load, and is left to the prices.
+        _lowestRung = Math.Max(_dwellRung, Math.Min(_keepUp.Rung, SlowestRungFor(load / FullLoad)));
         _utilization = Math.Min(1, load / _state.Speed);
         _secondsPerJob = Math.Max(_ledger.SecondsPerJob, _ledger.MeanSize / (_state.Levels[^1].Speed * _state.Workers));
         _budgetWorth = _savings.Review(_ledger);
+    }
+
+    private int SlowestRungFor(double speed)
+    {
+        int rung = 0;
+        while (rung < _ladder.TopRung && _state.Levels[_ladder[rung]].Speed < speed)
+        {
+            rung++;
+        }
+
+        return rung;
     }
 
     private double PriceOfTarget(ClassAccount account)
