@@ -12,8 +12,6 @@ internal sealed class TraceWorkload(JobTrace trace, double sizeScale) : Workload
 
     public JobTrace Trace => trace;
 
-    public double SizeScale => sizeScale;
-
     internal override bool HasKeys => trace.HasKeys;
 
     /// <summary>Returns null if no factor gives that utilization.</summary>

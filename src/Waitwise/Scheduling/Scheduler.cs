@@ -19,7 +19,6 @@ internal sealed class Scheduler<TJob>
     private readonly FrameCycle _frames;
     private readonly ChunkPool<TJob> _pool = new();
     private ClassQueue<TJob>[] _queues = [];
-    private ulong _targetClasses;
     private ulong _expiringClasses;
     private ulong _cappedClasses;
     private ulong _classesWithKeysToClose;
@@ -268,7 +267,7 @@ internal sealed class Scheduler<TJob>
     private void StartKeyed(ClassState jobClass, FairQueue<TJob> keys, ulong eligible, out TJob job, out StartedJob started)
     {
         // The class won this turn on its ordinary jobs' account, so a flood may not spend it while another target waits.
-        ulong rivals = eligible & _targetClasses & ~(State.FloodOnlyClasses | ClassSet.Of(jobClass.Index));
+        ulong rivals = eligible & State.TargetClasses & ~(State.FloodOnlyClasses | ClassSet.Of(jobClass.Index));
         var line = keys.Start(passOverFloods: rivals != 0 && Policy.SetsFloodsAside, out double charge);
         bool isInFlood = line.IsFlooding;
         double arrival = Take(jobClass, line.Head, started: true, expired: false, out job);
@@ -345,13 +344,12 @@ internal sealed class Scheduler<TJob>
         var added = State.ClassArray[_queues.Length..];
         _queues = [.. _queues, .. added.Select(jobClass => new ClassQueue<TJob>(jobClass, State, _pool))];
         Records = [.. Records, .. added.Select(_ => new ClassRecord())];
-        _targetClasses = _expiringClasses = _cappedClasses = 0;
+        _expiringClasses = _cappedClasses = 0;
         foreach (var jobClass in State.ClassArray)
         {
             ulong bit = ClassSet.Of(jobClass.Index);
             jobClass.Jobs = _queues[jobClass.Index];
             _queues[jobClass.Index].Reconfigured();
-            _targetClasses |= jobClass.HasTarget ? bit : 0;
             _expiringClasses |= double.IsFinite(jobClass.Settings.MaxWait) ? bit : 0;
             _cappedClasses |= jobClass.Running >= jobClass.Settings.MaxWorkers ? bit : 0;
         }

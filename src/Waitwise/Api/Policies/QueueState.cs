@@ -60,6 +60,9 @@ public sealed class QueueState
 
     internal ClassState[] ClassArray { get; private set; } = [];
 
+    /// <summary>One bit for each class with a target.</summary>
+    internal ulong TargetClasses { get; private set; }
+
     /// <summary>One bit for each class with a job waiting in this process.</summary>
     internal ulong WaitingClasses { get; set; }
 
@@ -118,9 +121,11 @@ public sealed class QueueState
         Settings = settings;
         Workers = settings.Workers;
         ClassArray = [.. settings.Classes.Select((_, i) => i < ClassArray.Length ? ClassArray[i] : new ClassState(this, i, settings.Classes[i]))];
+        TargetClasses = 0;
         foreach (var jobClass in ClassArray)
         {
             jobClass.Configure(settings.Classes[jobClass.Index]);
+            TargetClasses |= jobClass.HasTarget ? ClassSet.Of(jobClass.Index) : 0;
         }
 
         foreach (var (rank, jobClass) in ClassArray.OrderBy(c => c.TargetWait).ThenBy(c => c.Name, StringComparer.Ordinal).Index())

@@ -73,8 +73,11 @@ internal sealed class ClassAccount(ClassState jobClass)
     /// <summary>Set by the <see cref="SurgeGuard"/>.</summary>
     public bool IsSurging { get; set; }
 
+    /// <summary>Whether its own backlog or surge is the trouble, whatever the order.</summary>
+    public bool IsFlooded => StrainAlone > 1 || IsSurging;
+
     /// <summary>Whether going ahead of the others could not bring it to its target, or would gain it nothing.</summary>
-    public bool IsBeyondHelp => StrainAlone > 1 || IsSurging || Class.HasStandingQueue;
+    public bool IsBeyondHelp => IsFlooded || Class.HasStandingQueue;
 
     /// <summary>In seconds. For a percentile, each late job beyond the allowance counts as one target.</summary>
     public double Debt
@@ -161,7 +164,7 @@ internal sealed class ClassAccount(ClassState jobClass)
         }
 
         // A queue may stand for a while by chance. What that costs its class stays on the books, and is made up for.
-        _isExcused |= StrainAlone > 1 || IsSurging || Class.HasLongStandingQueue;
+        _isExcused |= IsFlooded || Class.HasLongStandingQueue;
     }
 
     /// <summary>Fades the history, and returns the waits since the last review as a multiple of <see cref="Tolerance"/>.</summary>

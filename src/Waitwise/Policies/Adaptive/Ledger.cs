@@ -40,8 +40,7 @@ internal sealed class Ledger
 
     public bool HasPenalties { get; private set; }
 
-    /// <summary>One bit for each class with a target.</summary>
-    public ulong TargetClasses { get; private set; }
+    public ulong TargetClasses => _state.TargetClasses;
 
     /// <summary>The tightest target, or infinity if there is none.</summary>
     public double TightestTarget { get; private set; }
@@ -89,7 +88,6 @@ internal sealed class Ledger
         Accounts = [.. Accounts, .. _state.ClassArray[Accounts.Length..].Select(c => new ClassAccount(c))];
         LoosestFirst = [.. Accounts.OrderByDescending(account => account.Class.TieRank)];
         HasPenalties = _state.ClassArray.Any(c => c.Penalty is not null);
-        TargetClasses = _state.ClassArray.Where(c => c.HasTarget).Aggregate(0UL, (mask, c) => mask | ClassSet.Of(c.Index));
         TightestTarget = _state.ClassArray.Select(c => c.TargetWait).DefaultIfEmpty(double.PositiveInfinity).Min();
         foreach (var account in Accounts)
         {

@@ -93,7 +93,7 @@ internal sealed class LevelChooser
             double price = spendsAll ? Math.Max(0, _prices.Scores[index]) * _ledger.WorkShare(account) : PriceOfTarget(account);
 
             // A flood gets all the speed that the budget allows, but has no claim on more.
-            if (account.StrainAlone > 1 || account.IsSurging)
+            if (account.IsFlooded)
             {
                 _wantsTop = true;
                 price = 0;

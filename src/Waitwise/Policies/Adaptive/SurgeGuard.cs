@@ -56,7 +56,7 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
             account.IsSurging = account.Class.Ordinary.Waiting > 0 && (account.IsSurging || (isLasting && IsToBlame(account)));
 
             // A backlog has one cause. While it drains, the usual loads grow stale, and would cast blame on its victims.
-            if (account.IsSurging || account.StrainAlone > 1)
+            if (account.IsFlooded)
             {
                 _suspects = ClassSet.Of(index);
                 return;
