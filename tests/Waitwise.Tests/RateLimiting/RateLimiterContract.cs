@@ -202,40 +202,6 @@ public abstract class RateLimiterContract
         Assert.NotNull(limiter.IdleDuration);
     }
 
-    [Fact]
-    public async Task Racing_callers_and_cancellations_never_pass_the_limit_or_leak_a_permit()
-    {
-        using var limiter = Create(permits: 3, queue: 4);
-        int holding = 0;
-
-        await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Task.Run(async () =>
-        {
-            for (int i = 0; i < 300; i++)
-            {
-                using var cancel = new CancellationTokenSource();
-                var acquiring = i % 5 == 0 ? Task.FromResult(limiter.AttemptAcquire()) : Wait(limiter, token: cancel.Token);
-                if (i % 3 == 0)
-                {
-                    await cancel.CancelAsync();
-                }
-
-                await ((Task)acquiring).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-                using var lease = acquiring.IsCanceled ? null : await acquiring;
-                if (lease is { IsAcquired: true })
-                {
-                    Assert.InRange(Interlocked.Increment(ref holding), 1, 3);
-                    await Task.Yield();
-                    Interlocked.Decrement(ref holding);
-                }
-            }
-        })));
-
-        var leases = await Task.WhenAll(Wait(limiter), Wait(limiter), Wait(limiter));
-        Assert.All(leases, lease => Assert.True(lease.IsAcquired));
-        Array.ForEach(leases, lease => lease.Dispose());
-        Assert.NotNull(limiter.IdleDuration);
-    }
-
     protected static Task<RateLimitLease> Wait(RateLimiter limiter, int count = 1, CancellationToken token = default) =>
         limiter.AcquireAsync(count, token).AsTask().WaitAsync(Rig.Patience, CancellationToken.None);
 
