@@ -3,7 +3,6 @@ using Microsoft.Extensions.Options;
 using Waitwise.Configuration;
 using Waitwise.Dispatching;
 using Waitwise.Policies;
-using Waitwise.Scheduling;
 
 namespace Waitwise.Hosting;
 
@@ -12,13 +11,13 @@ internal sealed class ReplayPort : IDisposable
 {
     private readonly ServiceProvider _services;
     private readonly LiveDispatcher _dispatcher;
-    private readonly ClassRecord[] _records;
+    private readonly Lane[] _lanes;
 
     public ReplayPort(WaitwiseOptions options)
     {
         _services = new ServiceCollection().AddWaitwise(_ => { }).Services.AddSingleton(Options.Create(options)).BuildServiceProvider();
         _dispatcher = _services.GetRequiredService<LiveDispatcher>();
-        _records = _dispatcher.Engine.WithScheduler(scheduler => scheduler.Records);
+        _lanes = _dispatcher.Engine.Intake.Lanes;
         _dispatcher.Lifecycle.Start();
     }
 
@@ -31,7 +30,7 @@ internal sealed class ReplayPort : IDisposable
     public IReadOnlyList<ClassState> Classes => _dispatcher.Engine.WithScheduler(scheduler => scheduler.State.Classes);
 
     /// <summary>How many jobs have left a class's queue. It takes no lock, so that asking does not hold the workers up.</summary>
-    public long Departed(int classIndex) => _records[classIndex].Departed;
+    public long Departed(int classIndex) => _lanes[classIndex].Departed.Value;
 
     public Task StopAsync(CancellationToken cancellationToken) => _dispatcher.Lifecycle.StopAsync(cancellationToken);
 

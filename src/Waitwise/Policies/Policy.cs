@@ -19,7 +19,7 @@ internal abstract class Policy(QueueState state)
 
     /// <summary>
     /// Whether the policy judges each class by <see cref="ClassState.Ordinary"/>. It then hears nothing of a flood through
-    /// <see cref="JobLeft"/>, and a turn that a class wins from other classes goes to a key that is not flooding.
+    /// <see cref="JobsLeft"/>, and a turn that a class wins from other classes goes to a key that is not flooding.
     /// </summary>
     public virtual bool SetsFloodsAside => false;
 
@@ -56,30 +56,25 @@ internal abstract class Policy(QueueState state)
     /// <summary>Chooses the class of the next job.</summary>
     /// <param name="plan">The frame's plan.</param>
     /// <param name="eligible">One bit for each class that has a job waiting and may take a worker; never 0.</param>
-    public virtual int Pick(FramePlan plan, ulong eligible)
-    {
-        var order = plan.Order;
-        int rank = 0;
-        while ((eligible & ClassSet.Of(order[rank])) == 0)
-        {
-            rank++;
-        }
+    public virtual int Pick(FramePlan plan, ulong eligible) => plan.First(eligible);
 
-        return order[rank];
-    }
+    /// <summary>
+    /// Called after <see cref="Pick"/> when jobs pass very fast. If it agrees, the frame goes on for a moment, through any idle gaps,
+    /// and <see cref="Pick"/> is called only while a class offers nothing but a flood. The policy then hears of each class's jobs together.
+    /// </summary>
+    public virtual bool TryRush() => false;
 
-    /// <summary>Called when a job has left its queue, to start or else because it expired or was cancelled.</summary>
-    public virtual void JobLeft(ClassState jobClass, double wait, bool started)
+    /// <summary>Called when jobs have left their queue, to start or else because they expired or were cancelled.</summary>
+    public virtual void JobsLeft(ClassState jobClass, in Departures jobs)
     {
     }
 
-    /// <summary>Called when a job has finished. Its size is its run time weighted by the declared speed of the levels it ran at.</summary>
-    public virtual void JobFinished(ClassState jobClass, double size, double runTime)
+    public virtual void JobsFinished(ClassState jobClass, in Runs jobs)
     {
     }
 
-    /// <summary>Called in place of <see cref="JobFinished"/> for a job that started as part of a key's flood.</summary>
-    public virtual void FloodJobFinished(ClassState jobClass, double size, double runTime) => JobFinished(jobClass, size, runTime);
+    /// <summary>Called in place of <see cref="JobsFinished"/> for jobs that started as part of a key's flood.</summary>
+    public virtual void FloodJobsFinished(ClassState jobClass, in Runs jobs) => JobsFinished(jobClass, jobs);
 
     /// <summary>The seconds of waiting beyond its target that the policy holds against a class; negative for credit.</summary>
     public virtual double Debt(int classIndex) => 0;

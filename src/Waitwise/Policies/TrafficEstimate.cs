@@ -30,11 +30,12 @@ internal struct TrafficEstimate(double start)
         }
     }
 
-    public void AddSize(double size)
+    public void Add(in Runs jobs)
     {
-        _sum += size;
-        _sumOfSquares += size * size;
-        if (++_sizes >= Memory)
+        _sum += jobs.Size;
+        _sumOfSquares += jobs.SquaredSizes;
+        _sizes += jobs.Jobs;
+        if (_sizes >= Memory)
         {
             _sizes /= 2;
             _sum /= 2;

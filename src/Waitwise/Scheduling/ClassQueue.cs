@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 using Waitwise.Policies;
 
 namespace Waitwise.Scheduling;
@@ -20,6 +21,8 @@ internal sealed class ClassQueue<TJob>(ClassState jobClass, QueueState state, Ch
 
     // A job never leaves a flood but by leaving the queue, so this has no need to turn back.
     private QueueCursor<TJob> _firstOrdinary;
+
+    public ClassState Class => jobClass;
 
     /// <summary>The order of the jobs by key, or null while the class has no use for one and its jobs start in arrival order.</summary>
     public FairQueue<TJob>? Keys { get; private set; }
@@ -76,7 +79,9 @@ internal sealed class ClassQueue<TJob>(ClassState jobClass, QueueState state, Ch
         }
     }
 
-    public QueuePlace<TJob> Add(in TJob job, double arrival, long sequence)
+    /// <summary>Returns a place at the tail, for the caller to put the job in.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public QueuePlace<TJob> Add(double arrival, long sequence)
     {
         Debug.Assert(sequence > 0, "A sequence of 0 marks a gap.");
         var chunk = _tail;
@@ -88,45 +93,43 @@ internal sealed class ClassQueue<TJob>(ClassState jobClass, QueueState state, Ch
         int index = chunk.End++;
         chunk.Count++;
         ref var entry = ref chunk.Entries[index];
-        entry.Job = job;
         entry.Arrival = arrival;
         entry.Sequence = sequence;
         return new QueuePlace<TJob>(chunk, index);
     }
 
+    /// <summary>Removes a job, and tells the class which is its oldest now. The caller takes the job from its place.</summary>
     /// <param name="place">Where the job waits.</param>
     /// <param name="keepSpare">Whether a chunk that this empties is kept for later jobs.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Remove(QueuePlace<TJob> place, bool keepSpare)
     {
         var chunk = place.Chunk;
-        Debug.Assert(place.Entry.Sequence != 0, "A job is removed once.");
-        if (place.Entry.Sequence <= _lastOverdue)
+        ref var entry = ref place.Entry;
+        Debug.Assert(entry.Sequence != 0, "A job is removed once.");
+        if (entry.Sequence <= _lastOverdue)
         {
             _overdue--;
         }
 
-        place.Entry = default;
-        if (--chunk.Count > 0)
+        entry.Sequence = 0;
+        if (--chunk.Count == 0)
         {
-            while (chunk.Entries[chunk.First].Sequence == 0)
+            GiveUp(chunk, keepSpare);
+        }
+        else if (place.Index == chunk.First)
+        {
+            var entries = chunk.Entries;
+            int first = place.Index + 1;
+            while (entries[first].Sequence == 0)
             {
-                chunk.First++;
+                first++;
             }
 
-            return;
-        }
-
-        chunk.First = chunk.End = 0;
-        _firstInTime.Leave(chunk);
-        _firstOrdinary.Leave(chunk);
-
-        // An only chunk stays, so that a queue which keeps running empty costs no relinking.
-        if (_head != _tail)
-        {
-            Unlink(chunk);
-            if (keepSpare)
+            chunk.First = first;
+            if (chunk == _head)
             {
-                pool.Return(chunk);
+                jobClass.SetHead(entries[first].Arrival, entries[first].Sequence);
             }
         }
     }
@@ -167,6 +170,26 @@ internal sealed class ClassQueue<TJob>(ClassState jobClass, QueueState state, Ch
             _overdue++;
             _overdueInFlood += place.IsInFlood ? 1 : 0;
             _firstInTime.Pass();
+        }
+    }
+
+    private void GiveUp(QueueChunk<TJob> emptied, bool keepSpare)
+    {
+        emptied.First = emptied.End = 0;
+        _firstInTime.Leave(emptied);
+        _firstOrdinary.Leave(emptied);
+
+        // An only chunk stays, so that a queue which keeps running empty costs no relinking.
+        if (_head == _tail)
+        {
+            return;
+        }
+
+        Unlink(emptied);
+        jobClass.SetHead(Head.Entry.Arrival, Head.Entry.Sequence);
+        if (keepSpare)
+        {
+            pool.Return(emptied);
         }
     }
 

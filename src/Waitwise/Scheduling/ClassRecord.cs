@@ -7,14 +7,14 @@ internal sealed class ClassRecord
 {
     private readonly long[] _outcomes = new long[(int)JobOutcome.HandedBack + 1];
     private CompensatedSum _totalWait;
-    private long _departed;
 
+    /// <summary>The waits of the jobs that started. Each is added at once, even in a rush.</summary>
     public WaitHistogram Waits { get; } = new();
 
     public long Started { get; private set; }
 
-    /// <summary>The jobs that have left the queue. Producers read it without the scheduler's lock, to find room.</summary>
-    public long Departed => Volatile.Read(ref _departed);
+    /// <summary>The jobs that have left the queue.</summary>
+    public long Departed { get; private set; }
 
     /// <summary>All time waited, by shed jobs too.</summary>
     public double TotalWait => _totalWait.Value;
@@ -23,16 +23,12 @@ internal sealed class ClassRecord
 
     public long this[JobOutcome outcome] => _outcomes[(int)outcome];
 
-    public void Count(JobOutcome outcome) => _outcomes[(int)outcome]++;
+    public void Count(JobOutcome outcome, int jobs = 1) => _outcomes[(int)outcome] += jobs;
 
-    public void AddWait(double wait, bool started)
+    public void Book(in Departures jobs)
     {
-        Volatile.Write(ref _departed, _departed + 1);
-        _totalWait.Add(wait);
-        if (started)
-        {
-            Started++;
-            Waits.Add(wait);
-        }
+        Departed += jobs.Jobs;
+        Started += jobs.Started;
+        _totalWait.Add(jobs.Wait);
     }
 }

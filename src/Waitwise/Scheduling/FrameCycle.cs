@@ -6,16 +6,18 @@ namespace Waitwise.Scheduling;
 internal sealed class FrameCycle(QueueState state, Policy policy)
 {
     private bool _isOpen;
-    private double _deadline;
 
     public FramePlan Plan { get; } = new();
 
     public long Count { get; private set; }
 
+    /// <summary>When the open frame goes stale.</summary>
+    public double Deadline { get; private set; }
+
     /// <summary>Returns the plan for a job that is about to start, in a new frame if the last has ended or gone stale.</summary>
     public FramePlan Current()
     {
-        if (!_isOpen || state.Now >= _deadline || Plan.IsStale)
+        if (!_isOpen || state.Now >= Deadline || Plan.IsStale)
         {
             Open();
         }
@@ -40,6 +42,6 @@ internal sealed class FrameCycle(QueueState state, Policy policy)
         Count++;
         Plan.ValidFor = double.PositiveInfinity;
         policy.StartFrame(Plan);
-        _deadline = state.Now + Plan.ValidFor;
+        Deadline = state.Now + Plan.ValidFor;
     }
 }

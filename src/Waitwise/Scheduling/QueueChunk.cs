@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
 namespace Waitwise.Scheduling;
 
 /// <summary>A run of consecutive jobs in a <see cref="ClassQueue{TJob}"/>, with gaps where jobs were removed.</summary>
@@ -39,6 +42,24 @@ internal readonly record struct QueuePlace<TJob>(QueueChunk<TJob> Chunk, int Ind
     public KeyLine<TJob>? Line => Chunk.Links?[Index].Line;
 
     public bool IsInFlood => Line is { IsFlooding: true };
+
+    /// <summary>For a job that has just left its queue.</summary>
+    public TJob TakeJob()
+    {
+        var job = Entry.Job;
+        Entry.Job = default!;
+        return job;
+    }
+
+    /// <summary>Asks the processor to fetch a keyed job that will soon be needed. It is only a hint, so an address gone stale does no harm.</summary>
+    public unsafe void Prefetch()
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(Unsafe.AsPointer(ref Entry));
+            Sse.Prefetch0(Unsafe.AsPointer(ref Link));
+        }
+    }
 
     /// <summary>Equality without the call to a comparer.</summary>
     public bool Is(QueuePlace<TJob> other) => Index == other.Index && Chunk == other.Chunk;

@@ -17,20 +17,21 @@ namespace Waitwise.Scheduling;
 internal sealed class Scheduler<TJob>
 {
     private readonly FrameCycle _frames;
+    private readonly Books _books;
+    private readonly Rush _rush;
     private readonly ChunkPool<TJob> _pool = new();
     private ClassQueue<TJob>[] _queues = [];
     private ulong _expiringClasses;
     private ulong _cappedClasses;
     private ulong _classesWithKeysToClose;
-    private long _sequence;
-    private double _latestArrival;
 
     public Scheduler(Settings settings, FaultLog faults)
     {
         State = new QueueState(settings, faults);
         Policy = Policy.Create(settings, State);
-        Monitor = new TargetMonitor(State);
         _frames = new FrameCycle(State, Policy);
+        _books = new Books(State, Policy);
+        _rush = new Rush(State, Policy, _frames, _books);
         FitToClasses();
     }
 
@@ -38,9 +39,9 @@ internal sealed class Scheduler<TJob>
 
     public Policy Policy { get; }
 
-    public TargetMonitor Monitor { get; }
+    public TargetMonitor Monitor => _books.Monitor;
 
-    public ClassRecord[] Records { get; private set; } = [];
+    public ClassRecord[] Records => _books.Records;
 
     public ReadOnlySpan<int> Order => _frames.Plan.Order;
 
@@ -64,7 +65,7 @@ internal sealed class Scheduler<TJob>
     public void Reconfigure(Settings settings, double now)
     {
         // The open frame is settled under the targets that it ran with.
-        State.AdvanceTo(now);
+        AdvanceTo(now);
         _frames.Close();
         State.Configure(settings);
         FitToClasses();
@@ -82,10 +83,19 @@ internal sealed class Scheduler<TJob>
 
     public QueuePlace<TJob> Enqueue(int classIndex, in TJob job, double arrival, string? key = null)
     {
+        var place = Reserve(classIndex, arrival, key);
+        place.Entry.Job = job;
+        return place;
+    }
+
+    /// <summary>Like <see cref="Enqueue"/>, for a driver that writes the job into its place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public QueuePlace<TJob> Reserve(int classIndex, double arrival, string? key)
+    {
         var queue = _queues[classIndex];
         var keys = key is null ? queue.Keys : queue.UseKeys();
-        Arrive(State.ClassArray[classIndex], arrival);
-        var place = queue.Add(job, arrival, _sequence);
+        Arrive(queue.Class, arrival);
+        var place = queue.Add(arrival, State.Arrivals);
         keys?.Add(place, key);
         return place;
     }
@@ -93,28 +103,35 @@ internal sealed class Scheduler<TJob>
     /// <summary>Gives a free worker its next job. With no job waiting or running, the busy period is over and the frame ends.</summary>
     public bool TryStart(double now, out TJob job, out StartedJob started)
     {
-        CatchUp(now);
+        bool hasStarted = TryStartInPlace(now, out var place, out started);
+        job = hasStarted ? place.TakeJob() : default!;
+        return hasStarted;
+    }
+
+    /// <summary>Like <see cref="TryStart"/>, for a driver that moves the job out of its old place, and clears that, before its next call.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryStartInPlace(double now, out QueuePlace<TJob> place, out StartedJob started)
+    {
+        RushTo(double.MaxNative(now, State.LatestArrival));
         CloseIdleKeys();
         ulong eligible = EligibleClasses;
         if (eligible == 0)
         {
             EndFrameIfIdle();
-            job = default!;
+            place = default;
             started = default;
             return false;
         }
 
-        int index = Policy.Pick(_frames.Current(), eligible);
-        var jobClass = State.ClassArray[index];
-        var queue = _queues[index];
-        if (queue.Keys is { } keys)
+        var queue = _queues[Pick(eligible)];
+        if (queue.Keys is not null)
         {
-            StartKeyed(jobClass, keys, eligible, out job, out started);
+            place = StartKeyed(queue, eligible, out started);
             return true;
         }
 
-        double arrival = Take(jobClass, queue.Head, started: true, expired: false, out job);
-        started = Occupy(jobClass, arrival);
+        place = queue.Head;
+        started = Occupy(queue.Class, Take(queue, place, keepSpare: true), inFlood: false);
         return true;
     }
 
@@ -125,68 +142,56 @@ internal sealed class Scheduler<TJob>
     public bool TryStartAtOnce(int classIndex, string? key, double now, out StartedJob started)
     {
         Debug.Assert(!HasEligibleJob, "A job may not pass one that waits.");
-        var keys = _queues[classIndex].Keys;
+        var queue = _queues[classIndex];
+        var keys = queue.Keys;
         if (((_cappedClasses | HeldBack) & ClassSet.Of(classIndex)) != 0 || keys?.IsAtCap(key) == true)
         {
             started = default;
             return false;
         }
 
-        now = CatchUp(now);
+        RushTo(double.MaxNative(now, State.LatestArrival));
+        now = State.Now;
         if (key is not null || keys is not null)
         {
             CloseIdleKeys();
-            Enqueue(classIndex, default!, now, key);
+            Reserve(classIndex, now, key);
             return TryStart(now, out _, out started);
         }
 
         // The policy sees the job arrive, wait for no time and be picked, as it would see any other.
-        var jobClass = State.ClassArray[classIndex];
+        var jobClass = queue.Class;
         Arrive(jobClass, now);
-        Policy.Pick(_frames.Current(), ClassSet.Of(classIndex));
-        Depart(jobClass, now, started: true, late: false, inFlood: false);
-        started = Occupy(jobClass, now);
+        Pick(ClassSet.Of(classIndex));
+        Leave(jobClass, now);
+        started = Occupy(jobClass, now, inFlood: false);
         return true;
     }
 
     /// <summary>Frees the job's worker, and returns the job's size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Finish(in StartedJob job, JobOutcome outcome, double now)
     {
+        if (outcome == JobOutcome.Completed && _rush.TryAdvanceTo(now))
+        {
+            double size = Vacate(job);
+            _rush.JobCompleted(job.ClassIndex, job.IsInFlood, size, State.Now - job.Start);
+            return size;
+        }
+
         Records[job.ClassIndex].Count(outcome);
         return Release(job, now);
     }
 
     /// <summary>Frees the worker of a job whose outcome the driver counts later, and returns the job's size so far.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public double Release(in StartedJob job, double now)
     {
-        var state = State;
-        state.AdvanceTo(now);
-        state.BusyWorkers--;
-        var jobClass = state.ClassArray[job.ClassIndex];
-        if (--jobClass.Running < jobClass.Settings.MaxWorkers)
-        {
-            _cappedClasses &= ~ClassSet.Of(job.ClassIndex);
-        }
-
-        double size = double.MaxNative(0, state.WorkClock - job.WorkClock);
-        jobClass.AddSize(size);
-        if (_queues[job.ClassIndex].Keys is { } keys)
-        {
-            keys.Finish(job, size);
-            _classesWithKeysToClose |= keys.ActiveKeys == 0 ? ClassSet.Of(job.ClassIndex) : 0;
-        }
-
-        Monitor.JobFinished(jobClass, size, state.Now - job.Start);
-        if (job.IsInFlood)
-        {
-            Policy.FloodJobFinished(jobClass, size, state.Now - job.Start);
-        }
-        else
-        {
-            Policy.JobFinished(jobClass, size, state.Now - job.Start);
-        }
-
-        return size;
+        AdvanceTo(now);
+        Runs run = default;
+        run.Add(Vacate(job), State.Now - job.Start);
+        _books.JobsFinished(State.ClassArray[job.ClassIndex], run, job.IsInFlood, endsAllBusySpell: State.BusyWorkers + 1 == State.Workers);
+        return run.Size;
     }
 
     /// <summary>Ends the busy period if no job waits or runs, for a driver that does not call <see cref="TryStart"/> at the instant a job finishes.</summary>
@@ -195,25 +200,33 @@ internal sealed class Scheduler<TJob>
         if (State.IsIdle)
         {
             CloseIdleKeys();
-            _frames.Close();
+            if (!_rush.IsOn)
+            {
+                _frames.Close();
+            }
         }
     }
 
     /// <summary>Records that a level is now in force.</summary>
     public void SetLevel(int level, double now)
     {
-        State.AdvanceTo(now);
+        AdvanceTo(now);
         State.SetLevel(level);
     }
 
     /// <summary>Removes a waiting job. The time it has waited still counts against its class.</summary>
     public ShedJob<TJob> Shed(int classIndex, QueuePlace<TJob> place, JobOutcome outcome, double now)
     {
-        now = CatchUp(now);
+        var queue = _queues[classIndex];
         string? key = place.Line?.Name;
-        double arrival = Take(State.ClassArray[classIndex], place, started: false, expired: outcome == JobOutcome.Expired, out var job);
+        double wait = CatchUp(now) - place.Entry.Arrival;
+        bool late = outcome == JobOutcome.Expired || queue.Class.IsLate(wait);
+        bool inFlood = queue.Keys is { } keys && keys.Remove(place, wait, started: false, late);
+        double arrival = Take(queue, place, keepSpare: false);
+        var job = place.TakeJob();
+        _books.JobsLeft(queue.Class, Departures.One(wait, started: false, late), inFlood);
         Records[classIndex].Count(outcome);
-        return new ShedJob<TJob>(job, classIndex, arrival, now - arrival, key);
+        return new ShedJob<TJob>(job, classIndex, arrival, wait, key);
     }
 
     public ShedJob<TJob> ShedOldest(int classIndex, JobOutcome outcome, double now) => Shed(classIndex, _queues[classIndex].Head, outcome, now);
@@ -238,85 +251,108 @@ internal sealed class Scheduler<TJob>
         }
     }
 
-    /// <summary>Moves time on to <paramref name="now"/>, or to the latest arrival if a producer read the clock later.</summary>
+    /// <summary>Brings the books up to <paramref name="now"/>, or to the latest arrival if a producer read the clock later.</summary>
     public double CatchUp(double now)
     {
-        State.AdvanceTo(double.MaxNative(now, _latestArrival));
+        AdvanceTo(double.MaxNative(now, State.LatestArrival));
         return State.Now;
+    }
+
+    private void AdvanceTo(double now)
+    {
+        _rush.End();
+        State.AdvanceTo(now);
+    }
+
+    /// <summary>Like <see cref="AdvanceTo"/>, but lets a rush go on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RushTo(double now)
+    {
+        if (!_rush.TryAdvanceTo(now))
+        {
+            State.AdvanceTo(now);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Arrive(ClassState jobClass, double arrival)
     {
-        if (++_sequence == 1)
+        if (++State.Arrivals == 1)
         {
             State.FirstArrival = arrival;
         }
 
         if (jobClass.Queued == 0)
         {
-            jobClass.HeadArrival = arrival;
-            jobClass.HeadSequence = _sequence;
+            jobClass.SetHead(arrival, State.Arrivals);
             State.WaitingClasses |= ClassSet.Of(jobClass.Index);
         }
 
         jobClass.Arrive(arrival);
-        _latestArrival = double.MaxNative(_latestArrival, arrival);
+        State.LatestArrival = double.MaxNative(State.LatestArrival, arrival);
     }
 
-    private void StartKeyed(ClassState jobClass, FairQueue<TJob> keys, ulong eligible, out TJob job, out StartedJob started)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Pick(ulong eligible)
     {
-        // The class won this turn on its ordinary jobs' account, so a flood may not spend it while another target waits.
-        ulong rivals = eligible & State.TargetClasses & ~(State.FloodOnlyClasses | ClassSet.Of(jobClass.Index));
-        var line = keys.Start(passOverFloods: rivals != 0 && Policy.SetsFloodsAside, out double charge);
-        bool isInFlood = line.IsFlooding;
-        double arrival = Take(jobClass, line.Head, started: true, expired: false, out job);
-        started = Occupy(jobClass, arrival) with { Key = line.Name, Account = line, Charge = charge, IsInFlood = isInFlood };
-    }
-
-    private double Take(ClassState jobClass, QueuePlace<TJob> place, bool started, bool expired, out TJob job)
-    {
-        var queue = _queues[jobClass.Index];
-        job = place.Entry.Job;
-        double arrival = place.Entry.Arrival;
-        double wait = State.Now - arrival;
-        bool late = expired | jobClass.IsLate(wait);
-        bool inFlood = queue.Keys is { } keys && keys.Remove(place, wait, started, late);
-        queue.Remove(place, keepSpare: started);
-        if (jobClass.Queued > 1)
+        if (_rush.IsOn)
         {
-            ref var head = ref queue.Head.Entry;
-            jobClass.HeadArrival = head.Arrival;
-            jobClass.HeadSequence = head.Sequence;
+            return State.FloodOnlyClasses == 0 ? _frames.Plan.First(eligible) : Policy.Pick(_frames.Plan, eligible);
         }
 
-        Depart(jobClass, arrival, started, late, inFlood);
+        int index = Policy.Pick(_frames.Current(), eligible);
+        _rush.JobPicked();
+        return index;
+    }
+
+    private QueuePlace<TJob> StartKeyed(ClassQueue<TJob> queue, ulong eligible, out StartedJob started)
+    {
+        // The class won this turn on its ordinary jobs' account, so a flood may not spend it while another target waits.
+        ulong rivals = eligible & State.TargetClasses & ~(State.FloodOnlyClasses | ClassSet.Of(queue.Class.Index));
+        var line = queue.Keys!.Start(passOverFloods: rivals != 0 && Policy.SetsFloodsAside, out double charge);
+        var place = line.Head;
+        double wait = State.Now - place.Entry.Arrival;
+        bool inFlood = queue.Keys.Remove(place, wait, started: true, queue.Class.IsLate(wait));
+        started = Occupy(queue.Class, Take(queue, place, keepSpare: true), inFlood) with { Key = line.Name, Account = line, Charge = charge, IsInFlood = inFlood };
+        return place;
+    }
+
+    /// <summary>Takes a job out of its class's queue, and returns when it arrived.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Take(ClassQueue<TJob> queue, QueuePlace<TJob> place, bool keepSpare)
+    {
+        double arrival = place.Entry.Arrival;
+        queue.Remove(place, keepSpare);
+        Leave(queue.Class, arrival);
         return arrival;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Depart(ClassState jobClass, double arrival, bool started, bool late, bool inFlood)
+    private void Leave(ClassState jobClass, double arrival)
     {
-        double wait = State.Now - arrival;
-        jobClass.Leave(arrival, wait, started, late, inFlood);
-        State.FrameClasses |= ClassSet.Of(jobClass.Index);
+        jobClass.Leave(arrival);
         if (jobClass.Queued == 0)
         {
             State.WaitingClasses &= ~ClassSet.Of(jobClass.Index);
         }
-
-        Records[jobClass.Index].AddWait(wait, started);
-        Monitor.JobLeft(jobClass, wait, started);
-        if (!inFlood || !Policy.SetsFloodsAside)
-        {
-            Policy.JobLeft(jobClass, wait, started);
-        }
     }
 
+    /// <summary>Books the wait of a job that has just left its queue, and gives it a worker.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private StartedJob Occupy(ClassState jobClass, double arrival)
+    private StartedJob Occupy(ClassState jobClass, double arrival, bool inFlood)
     {
         var state = State;
+        double wait = state.Now - arrival;
+        Records[jobClass.Index].Waits.Add(wait);
+        if (_rush.IsOn)
+        {
+            _rush.JobStarted(jobClass.Index, inFlood, wait, jobClass.IsLate(wait));
+        }
+        else
+        {
+            _books.JobsLeft(jobClass, Departures.One(wait, started: true, jobClass.IsLate(wait)), inFlood);
+        }
+
         Debug.Assert(state.BusyWorkers < state.Workers, "Only a free worker asks for a job.");
         state.BusyWorkers++;
         if (++jobClass.Running >= jobClass.Settings.MaxWorkers)
@@ -326,6 +362,29 @@ internal sealed class Scheduler<TJob>
 
         int level = state.Now - state.LevelChangedAt >= state.Settings.MinDwell ? _frames.Plan.Level : state.Level;
         return new StartedJob(jobClass.Index, level, arrival, state.Now, state.WorkClock);
+    }
+
+    /// <summary>Takes a job's worker back, and returns the job's size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Vacate(in StartedJob job)
+    {
+        var state = State;
+        var queue = _queues[job.ClassIndex];
+        var jobClass = queue.Class;
+        state.BusyWorkers--;
+        if (jobClass.Running-- == jobClass.Settings.MaxWorkers)
+        {
+            _cappedClasses &= ~ClassSet.Of(job.ClassIndex);
+        }
+
+        double size = double.MaxNative(0, state.WorkClock - job.WorkClock);
+        if (queue.Keys is { } keys)
+        {
+            keys.Finish(job, size);
+            _classesWithKeysToClose |= keys.ActiveKeys == 0 ? ClassSet.Of(job.ClassIndex) : 0;
+        }
+
+        return size;
     }
 
     // Not done when a class's last job finishes, since the driver may not yet have enqueued what arrived while that ran.
@@ -343,7 +402,6 @@ internal sealed class Scheduler<TJob>
     {
         var added = State.ClassArray[_queues.Length..];
         _queues = [.. _queues, .. added.Select(jobClass => new ClassQueue<TJob>(jobClass, State, _pool))];
-        Records = [.. Records, .. added.Select(_ => new ClassRecord())];
         _expiringClasses = _cappedClasses = 0;
         foreach (var jobClass in State.ClassArray)
         {
@@ -355,6 +413,6 @@ internal sealed class Scheduler<TJob>
         }
 
         _frames.Plan.Reset(State);
-        Monitor.FitToClasses();
+        _books.FitToClasses();
     }
 }

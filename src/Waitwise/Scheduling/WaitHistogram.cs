@@ -15,7 +15,10 @@ internal sealed class WaitHistogram
     public void Add(double wait)
     {
         _counts[Math.Clamp((BitConverter.DoubleToInt64Bits(wait) >> Shift) - FirstBucket, 0, Buckets - 1)]++;
-        Max = double.MaxNative(Max, wait);
+        if (wait > Max)
+        {
+            Max = wait;
+        }
     }
 
     /// <summary>The wait that the given share of jobs did not exceed, or 0 with no jobs.</summary>

@@ -78,7 +78,7 @@ public sealed class ClassState
 
     internal long RemoteBacklog { get; set; }
 
-    /// <summary>The jobs so far that started, or else were <see cref="Late"/>. One that was withdrawn in time says nothing about the target.</summary>
+    /// <summary>The jobs so far that started, or else were <see cref="Late"/>.</summary>
     internal long Judged { get; private set; }
 
     /// <summary>The jobs so far that expired, or left the queue after waiting longer than the target.</summary>
@@ -91,10 +91,10 @@ public sealed class ClassState
     /// <summary>The class's queue, which the scheduler sets once.</summary>
     internal IWaitingJobs Jobs { get; set; } = null!;
 
-    internal double HeadArrival { get; set; }
+    internal double HeadArrival { get; private set; }
 
     /// <summary>The oldest job's place among all arrivals, which orders jobs that arrived at the same instant.</summary>
-    internal long HeadSequence { get; set; }
+    internal long HeadSequence { get; private set; }
 
     /// <summary>What the jobs waiting in this process have waited so far, in total.</summary>
     internal double AccruedWait => Math.Max(0, (Queued * _queue.Now) - _arrivalSum);
@@ -116,6 +116,8 @@ public sealed class ClassState
         Penalty = Penalty.From(settings, _queue.Faults);
     }
 
+    internal void SetHead(double arrival, long sequence) => (HeadArrival, HeadSequence) = (arrival, sequence);
+
     internal void Arrive(double arrival)
     {
         Queued++;
@@ -123,22 +125,24 @@ public sealed class ClassState
         _traffic.AddArrival(_queue.FirstArrival, arrival);
     }
 
-    internal void Leave(double arrival, double wait, bool started, bool late, bool inFlood)
+    // Starting again from zero keeps rounding errors from building up.
+    internal void Leave(double arrival) => _arrivalSum = --Queued == 0 ? 0 : _arrivalSum - arrival;
+
+    internal void Book(in Departures jobs, bool inFlood)
     {
-        // Starting again from zero keeps rounding errors from building up.
-        _arrivalSum = --Queued == 0 ? 0 : _arrivalSum - arrival;
+        // The jobs of a rush count as one, since the queue's length was seen only once.
         if (!inFlood)
         {
-            _standing.JobLeft(Waiting - Flood.Queued, started);
+            _standing.JobLeft(Waiting - Flood.Queued, jobs.Started > 0);
         }
 
-        FrameWait += wait;
-        FrameJobs += started ? 1 : 0;
-        Judged += started | late ? 1 : 0;
-        Late += late ? 1 : 0;
+        FrameWait += jobs.Wait;
+        FrameJobs += jobs.Started;
+        Judged += jobs.Judged;
+        Late += jobs.Late;
     }
 
-    internal void AddSize(double size) => _traffic.AddSize(size);
+    internal void Book(in Runs jobs) => _traffic.Add(jobs);
 
     internal void ClearFrame()
     {

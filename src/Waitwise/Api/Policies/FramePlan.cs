@@ -41,6 +41,19 @@ public sealed class FramePlan
         ValidFor = double.PositiveInfinity;
     }
 
+    /// <summary>The highest in the order among some classes, of which there must be one.</summary>
+    internal int First(ulong classes)
+    {
+        var order = _order;
+        int rank = 0;
+        while ((classes & ClassSet.Of(order[rank])) == 0)
+        {
+            rank++;
+        }
+
+        return order[rank];
+    }
+
     /// <summary>Orders the classes by falling score, with ties going to the tighter target and then the earlier name.</summary>
     internal void OrderBy(QueueState state, ReadOnlySpan<double> scores)
     {

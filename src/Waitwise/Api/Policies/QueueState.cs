@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Runtime.CompilerServices;
 using Waitwise.Configuration;
 
 namespace Waitwise.Policies;
@@ -15,6 +16,7 @@ public sealed class QueueState
     private CompensatedSum _busyTime;
     private CompensatedSum _energy;
     private double _modelledJoules;
+    private double _skippedBusyTime;
 
     internal QueueState(Settings settings, FaultLog faults)
     {
@@ -59,6 +61,12 @@ public sealed class QueueState
     internal FaultLog Faults { get; }
 
     internal ClassState[] ClassArray { get; private set; } = [];
+
+    /// <summary>The jobs that have arrived, which is also the latest one's place among them.</summary>
+    internal long Arrivals { get; set; }
+
+    /// <summary>It can be after <see cref="Now"/>, since producers read the clock for themselves.</summary>
+    internal double LatestArrival { get; set; }
 
     /// <summary>One bit for each class with a target.</summary>
     internal ulong TargetClasses { get; private set; }
@@ -144,6 +152,27 @@ public sealed class QueueState
             _busyTime.Add(BusyWorkers * elapsed);
             _energy.Add(((BusyWorkers * Levels[Level].Watts) + (Math.Max(0, Workers - BusyWorkers) * IdleWatts)) * elapsed);
         }
+    }
+
+    /// <summary>Like <see cref="AdvanceTo"/>, but leaves the busy time and the energy to <see cref="BookSkipped"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void SkipTo(double now)
+    {
+        if (now > Now)
+        {
+            _skippedBusyTime += BusyWorkers * (now - Now);
+            Now = now;
+        }
+    }
+
+    /// <summary>Books skipped time, in which the level and the workers did not change, and returns the worker-seconds spent on jobs in it.</summary>
+    internal double BookSkipped(double elapsed)
+    {
+        double busy = _skippedBusyTime;
+        _skippedBusyTime = 0;
+        _busyTime.Add(busy);
+        _energy.Add((busy * Levels[Level].Watts) + (Math.Max(0, (Workers * elapsed) - busy) * IdleWatts));
+        return busy;
     }
 
     internal void SetLevel(int level)

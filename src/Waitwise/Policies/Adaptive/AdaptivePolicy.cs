@@ -73,24 +73,36 @@ internal sealed class AdaptivePolicy : Policy
         return index;
     }
 
-    public override void JobLeft(ClassState jobClass, double wait, bool started)
+    // The level and the kept worker are decided for each job.
+    public override bool TryRush()
     {
-        _ledger.AddWait(jobClass, wait, started);
-        _surges.JobLeft();
+        if (_levels is not null || WorkerKeptFor != 0)
+        {
+            return false;
+        }
+
+        _jobsUntilStale = 0;
+        return true;
+    }
+
+    public override void JobsLeft(ClassState jobClass, in Departures jobs)
+    {
+        _ledger.Book(jobClass, jobs);
+        _surges.JobsLeft(jobs.Jobs);
         _floods.JobLeft(jobClass);
     }
 
-    public override void JobFinished(ClassState jobClass, double size, double runTime)
+    public override void JobsFinished(ClassState jobClass, in Runs jobs)
     {
-        _surges.JobFinished(jobClass.Index, size);
-        FloodJobFinished(jobClass, size, runTime);
+        _surges.JobsFinished(jobClass.Index, jobs);
+        FloodJobsFinished(jobClass, jobs);
     }
 
     // The sizes still tell the load and the speed, but the work is no surge of the class's other keys.
-    public override void FloodJobFinished(ClassState jobClass, double size, double runTime)
+    public override void FloodJobsFinished(ClassState jobClass, in Runs jobs)
     {
         var account = _ledger.Accounts[jobClass.Index];
-        account.AddSize(size);
+        account.Book(jobs);
         _levels?.JobFinished(account);
         if (WorkerKeptFor != 0)
         {
@@ -106,7 +118,7 @@ internal sealed class AdaptivePolicy : Policy
         ulong floods = eligible & State.FloodOnlyClasses;
         if (floods == 0 || floods == eligible)
         {
-            return base.Pick(plan, eligible);
+            return plan.First(eligible);
         }
 
         ulong owed = 0;
@@ -117,11 +129,11 @@ internal sealed class AdaptivePolicy : Policy
 
         if (owed == 0)
         {
-            return base.Pick(plan, eligible);
+            return plan.First(eligible);
         }
 
-        int flood = base.Pick(plan, floods);
-        return _floods.TryPass(_ledger.Accounts[flood], owed) ? flood : base.Pick(plan, eligible & ~floods);
+        int flood = plan.First(floods);
+        return _floods.TryPass(_ledger.Accounts[flood], owed) ? flood : plan.First(eligible & ~floods);
     }
 
     private void Decide(FramePlan plan)

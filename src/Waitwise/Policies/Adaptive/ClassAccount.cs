@@ -119,31 +119,32 @@ internal sealed class ClassAccount(ClassState jobClass)
     }
 
     /// <summary>A shed job adds its wait but is not counted, so shedding never earns credit.</summary>
-    public void AddWait(double wait, bool started, double now)
+    public void Book(in Departures jobs, double now)
     {
-        _left++;
-        _period.Wait += wait;
-        _period.Started += started ? 1 : 0;
+        double wait = jobs.MeanWait;
+        _left += jobs.Jobs;
+        _period.Wait += jobs.Wait;
+        _period.Started += jobs.Started;
 
         // Lindley's recursion. Keys let jobs leave out of order, and several workers may have spared the job part of the wait.
         double arrival = double.MaxNative(_lastArrival, now - wait);
         _workAlone = double.MaxNative(0, _workAlone - (arrival - _lastArrival));
         _lastArrival = arrival;
-        _waitAlone += double.MinNative(wait, _workAlone);
+        _waitAlone += jobs.Jobs * double.MinNative(wait, _workAlone);
         if (_isExcused && Class.Ordinary.Waiting == 0)
         {
             Forgive();
         }
     }
 
-    public void AddSize(double size)
+    public void Book(in Runs jobs)
     {
-        Work += size;
-        Finished++;
-        _recentWork += size;
-        _recentFinished++;
-        _squaredSizes += size * size;
-        _workAlone += size * _pace;
+        Work += jobs.Size;
+        Finished += jobs.Jobs;
+        _recentWork += jobs.Size;
+        _recentFinished += jobs.Jobs;
+        _squaredSizes += jobs.SquaredSizes;
+        _workAlone += jobs.Size * _pace;
     }
 
     /// <summary>Brings <see cref="Strain"/> and <see cref="StrainAlone"/> up to date.</summary>

@@ -95,10 +95,10 @@ internal sealed class Ledger
         }
     }
 
-    public void AddWait(ClassState jobClass, double wait, bool started)
+    public void Book(ClassState jobClass, in Departures jobs)
     {
-        JobsSinceReview++;
-        Accounts[jobClass.Index].AddWait(wait, started, _state.Now);
+        JobsSinceReview += jobs.Jobs;
+        Accounts[jobClass.Index].Book(jobs, _state.Now);
     }
 
     /// <summary>The jobs that have left since the last review, or those that have arrived if they are more.</summary>

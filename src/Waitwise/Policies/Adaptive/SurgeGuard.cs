@@ -23,9 +23,9 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
     private bool _hasEmptied;
     private ulong _suspects;
 
-    public void JobLeft()
+    public void JobsLeft(int jobs)
     {
-        _jobsInBacklog++;
+        _jobsInBacklog += jobs;
         if ((state.WaitingClasses & ledger.TargetClasses) == 0)
         {
             _sumOfBacklogs += _jobsInBacklog;
@@ -35,10 +35,10 @@ internal sealed class SurgeGuard(QueueState state, Ledger ledger)
         }
     }
 
-    public void JobFinished(int classIndex, double size)
+    public void JobsFinished(int classIndex, in Runs jobs)
     {
-        _spells[classIndex].Work += size;
-        _spells[classIndex].Finished++;
+        _spells[classIndex].Work += jobs.Size;
+        _spells[classIndex].Finished += jobs.Jobs;
     }
 
     public void Review()

@@ -36,7 +36,10 @@ internal sealed class KeyLine<TJob> : KeyAccount
         }
         else if (place.Is(Head))
         {
-            Head = link.Next;
+            // One key's jobs lie far apart, where the processor cannot foresee the next.
+            var next = new QueuePlace<TJob>(link.Next.Chunk, link.Next.Index);
+            Head = next;
+            next.Prefetch();
         }
         else if (place.Is(_tail))
         {

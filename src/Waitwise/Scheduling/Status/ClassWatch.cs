@@ -100,32 +100,33 @@ internal sealed class ClassWatch(ClassState jobClass, QueueState state)
     }
 
     /// <summary>Returns whether the epoch is full.</summary>
-    public bool JobLeft(double wait, bool started)
+    public bool JobsLeft(in Departures jobs)
     {
         double now = state.Now;
-        double arrival = now - wait;
+        double arrival = now - jobs.MeanWait;
+        bool started = jobs.Started > 0;
         if (jobClass.HasTarget)
         {
-            _evidence.JobLeft(wait, started, late: jobClass.Late != _total.Late, now);
+            _evidence.JobsLeft(jobs, now);
         }
 
-        _total.Late = jobClass.Late;
-        _total.Judged = jobClass.Judged;
-        _total.Wait += wait;
-        _total.WaitStanding += jobClass.HasStandingQueue ? wait : 0;
+        _total.Late += jobs.Late;
+        _total.Judged += jobs.Judged;
+        _total.Wait += jobs.Wait;
+        _total.WaitStanding += jobClass.HasStandingQueue ? jobs.Wait : 0;
         _shedSince = started || jobClass.Queued == 0 ? double.PositiveInfinity : Math.Min(_shedSince, arrival);
         if (started)
         {
             _doneAlone = double.MaxNative(_doneAlone, arrival);
-            _total.WaitAlone += _doneAlone - arrival;
-            _total.Started++;
+            _total.WaitAlone += jobs.Started * (_doneAlone - arrival);
+            _total.Started += jobs.Started;
             LastStart = now;
         }
 
-        return _window.CountJob(now);
+        return _window.Count(jobs.Jobs, now);
     }
 
-    public void JobFinished(double shortestRun, double blocking)
+    public void JobsFinished(double shortestRun, double blocking)
     {
         _doneAlone += state.Workers == 1 ? shortestRun : shortestRun / Math.Min(state.Workers, jobClass.Settings.MaxWorkers);
         _total.Blocking += blocking;

@@ -1,4 +1,5 @@
 using Waitwise.Configuration;
+using Waitwise.Policies;
 
 namespace Waitwise.Scheduling;
 
@@ -60,18 +61,18 @@ internal struct MissEvidence(ClassSettings settings)
     /// <summary>The wait, in targets, that is evidence by itself.</summary>
     private readonly double LongWait => Math.Max(LeastLongWait, LongWaitPerUsual * _usual.TypicalWait);
 
-    public void JobLeft(double wait, bool started, bool late, double now)
+    public void JobsLeft(in Departures jobs, double now)
     {
-        double relative = wait * _perTarget;
-        double added = Excess(wait, started ? 1 : 0, late ? 1 : 0, started | late ? 1 : 0);
-        _run = relative > NoWait ? _run + 1 : 0;
+        double relative = jobs.MeanWait * _perTarget;
+        double added = Excess(jobs.Wait, jobs.Started, jobs.Late, jobs.Judged);
+        _run = relative > NoWait ? _run + jobs.Jobs : 0;
         if (_spell.Count > 0 || added > 0)
         {
-            AddToSpell(relative, added, now);
+            AddToSpell(jobs.Jobs, relative, added, now);
             return;
         }
 
-        _usual.Add(relative, _run);
+        _usual.Add(jobs.Jobs, relative, _run);
         if (_usual.Count > Memory)
         {
             _usual.Halve();
@@ -87,7 +88,7 @@ internal struct MissEvidence(ClassSettings settings)
     private readonly double Excess(double wait, double jobs, double late, double judged) =>
         _isPercentile ? late - (_allowance * judged) : (wait * _perTarget) - (_allowance * jobs);
 
-    private void AddToSpell(double relative, double added, double now)
+    private void AddToSpell(int jobs, double relative, double added, double now)
     {
         if (_spell.Count == 0)
         {
@@ -95,7 +96,7 @@ internal struct MissEvidence(ClassSettings settings)
             _spellLongWait = LongWait;
         }
 
-        _spell.Add(relative, _run);
+        _spell.Add(jobs, relative, _run);
         _excess += added;
         if (_excess <= 0)
         {

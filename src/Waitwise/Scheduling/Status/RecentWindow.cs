@@ -17,8 +17,8 @@ internal sealed class RecentWindow
 
     public (ClassTally Own, WorkerTally Workers) Start => _starts.Peek();
 
-    /// <summary>Counts a job, and says whether the epoch is full.</summary>
-    public bool CountJob(double now) => ++_jobsInEpoch >= EnoughJobs && now - _epochStart >= ShortestEpoch;
+    /// <summary>Counts jobs, and says whether the epoch is full.</summary>
+    public bool Count(int jobs, double now) => (_jobsInEpoch += jobs) >= EnoughJobs && now - _epochStart >= ShortestEpoch;
 
     /// <summary>For how long the class has certainly had no job, of the time since the open epoch began.</summary>
     public double Silence(double now) => Math.Max(0, now - (_jobsInEpoch == 0 ? _epochStart : EpochEnd));

@@ -33,32 +33,34 @@ internal sealed class TargetMonitor(QueueState state)
         OpenDueEpochs();
     }
 
-    public void JobLeft(ClassState jobClass, double wait, bool started)
+    public void JobsLeft(ClassState jobClass, in Departures jobs)
     {
         CatchUp();
         var watch = _watches[jobClass.Index];
-        if (watch.JobLeft(wait, started))
+        if (watch.JobsLeft(jobs))
         {
             watch.OpenEpoch(Workers);
             OpenDueEpochs();
         }
 
-        if (started)
+        if (jobs.Started > 0)
         {
             _lastStart = state.Now;
         }
     }
 
-    /// <summary>Called once the job's worker is free.</summary>
-    public void JobFinished(ClassState jobClass, double size, double runTime)
+    public void JobsFinished(ClassState jobClass, in Runs jobs, bool endsAllBusySpell)
     {
         CatchUp();
-        _workers.RunTime += runTime;
-        _workers.Demand += jobClass.HasTarget || jobClass.Penalty is not null ? runTime : 0;
-        _workers.Work += size;
-        double blocking = state.BusyWorkers + 1 == state.Workers ? AddAllBusySpell(ref _workers) : 0;
-        _watches[jobClass.Index].JobFinished(size * _fastestPace, blocking);
+        _workers.RunTime += jobs.RunTime;
+        _workers.Demand += jobClass.HasTarget || jobClass.Penalty is not null ? jobs.RunTime : 0;
+        _workers.Work += jobs.Size;
+        double blocking = endsAllBusySpell ? AddAllBusySpell(ref _workers) : 0;
+        _watches[jobClass.Index].JobsFinished(jobs.Size * _fastestPace, blocking);
     }
+
+    /// <summary>Books the least time for which no worker can have been free. A rush is too brief to hold any blocking.</summary>
+    public void RushEnded(double elapsed, double busyTime) => _workers.AllBusy += Math.Max(0, busyTime - ((state.Workers - 1) * elapsed));
 
     public ClassVerdict Judge(ClassState jobClass)
     {

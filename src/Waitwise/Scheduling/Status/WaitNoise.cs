@@ -18,15 +18,16 @@ internal struct WaitNoise
     /// <summary>For a job that had to wait, how many in a row had by then.</summary>
     public readonly double TypicalRun => _waiters == 0 ? 1 : _sumOfRuns / _waiters;
 
-    /// <param name="wait">The job's wait.</param>
-    /// <param name="run">How many jobs in a row have had to wait, this one included, or 0 if it did not.</param>
-    public void Add(double wait, long run)
+    /// <param name="jobs">How many jobs had this wait.</param>
+    /// <param name="wait">The wait.</param>
+    /// <param name="run">How many jobs in a row have had to wait, these included, or 0 if they did not.</param>
+    public void Add(double jobs, double wait, long run)
     {
-        Count++;
-        _sum += wait;
-        _sumOfSquares += wait * wait;
-        _waiters += run > 0 ? 1 : 0;
-        _sumOfRuns += run;
+        Count += jobs;
+        _sum += jobs * wait;
+        _sumOfSquares += jobs * wait * wait;
+        _waiters += run > 0 ? jobs : 0;
+        _sumOfRuns += jobs * run;
     }
 
     public void Add(in WaitNoise other)
