@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Waitwise.Configuration;
 
 namespace Waitwise.Dispatching;
@@ -13,7 +14,11 @@ internal sealed class DispatchClock(TimeProvider time)
 
     public TimeProvider Provider => time;
 
-    public double Now => _tick > 0 ? (TimeProvider.System.GetTimestamp() - _origin) * _tick : (time.GetTimestamp() - _origin) / _frequency;
+    public double Now
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _tick > 0 ? (TimeProvider.System.GetTimestamp() - _origin) * _tick : (time.GetTimestamp() - _origin) / _frequency;
+    }
 
     /// <summary>Runs an action without the caller's execution context, so that what it starts keeps none of the caller's values.</summary>
     public static T Detached<T>(Func<T> start)

@@ -49,8 +49,24 @@ internal struct Latch
     public Scope Enter(Collision onCollision = Collision.Retry)
     {
         int thread = Environment.CurrentManagedThreadId;
-        bool isTaken = _starved == 0 && Interlocked.CompareExchange(ref _owner, thread, 0) == 0;
-        int next = isTaken ? 0 : WaitFor(thread, onCollision);
+        return Hold(thread, next: TryTakeAtOnce(thread) ? 0 : WaitFor(thread, onCollision));
+    }
+
+    /// <summary>Enters only if nobody holds the latch, not even this thread, and nobody has waited long for it.</summary>
+    [UnscopedRef]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryEnter(out Scope scope)
+    {
+        int thread = Environment.CurrentManagedThreadId;
+        bool isTaken = TryTakeAtOnce(thread);
+        scope = isTaken ? Hold(thread, next: 0) : default;
+        return isTaken;
+    }
+
+    [UnscopedRef]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Scope Hold(int thread, int next)
+    {
         _repeats += _lastOwner == thread ? 1 : 0;
         _lastOwner = thread;
         return new Scope(ref _owner, next);
@@ -109,6 +125,9 @@ internal struct Latch
         _collisionsBetweenTrials = hasPaid ? 0 : Math.Min((2 * _collisionsBetweenTrials) + 1, MostCollisionsBetweenTrials);
         _collisionsUntilTrial = _collisionsBetweenTrials;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryTakeAtOnce(int thread) => _starved == 0 && Interlocked.CompareExchange(ref _owner, thread, 0) == 0;
 
     private bool TryTake(int thread) => Volatile.Read(ref _owner) == 0 && Interlocked.CompareExchange(ref _owner, thread, 0) == 0;
 

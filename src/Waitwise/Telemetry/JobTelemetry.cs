@@ -47,7 +47,7 @@ internal sealed class JobTelemetry : IDisposable
     public bool IsTracing => _source.HasListeners();
 
     /// <summary>The boxed <see cref="ActivityContext"/> of the submitter, if there is one and anybody traces.</summary>
-    public object? CaptureOrigin() => _source.HasListeners() ? Activity.Current?.Context : null;
+    public object? CaptureOrigin() => _source.HasListeners() && Activity.Current is { } span ? (object)span.Context : null;
 
     /// <summary>Called in the job's execution context, just before it runs. Only an awaited job finds its caller's span there.</summary>
     public Activity? StartSpan(string className, double wait, PowerLevel level, object? origin)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Waitwise.Scheduling;
 
@@ -23,6 +24,7 @@ internal sealed class ArrivalRing
     public bool IsEmpty => _at.Read == Volatile.Read(ref _at.Written);
 
     /// <summary>The ring must not be full.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(in Job job, int classIndex, string? key, double arrival)
     {
         if (_at.Written % Stride == 0)
@@ -31,7 +33,7 @@ internal sealed class ArrivalRing
         }
 
         ref var slot = ref _slots[_at.Written & (Size - 1)];
-        slot.Job = job;
+        job.CopyTo(ref slot.Job);
         slot.ClassIndex = classIndex;
         slot.Arrival = arrival;
         if (key is not null)
@@ -53,8 +55,7 @@ internal sealed class ArrivalRing
         for (long next = start; next < end; next++)
         {
             ref var slot = ref slots[next & (Size - 1)];
-            var place = scheduler.Enqueue(slot.ClassIndex, slot.Job, slot.Arrival, slot.Key);
-            slot.Job.Ticket?.Place = place;
+            slot.Job.Enqueue(scheduler, slot.ClassIndex, slot.Arrival, slot.Key);
             slot.Job = default;
             slot.Key = null;
         }

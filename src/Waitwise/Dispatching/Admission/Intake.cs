@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Waitwise.Scheduling;
 
 namespace Waitwise.Dispatching;
@@ -82,13 +83,9 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         return admission.Value;
     }
 
-    /// <summary>Decides on a job for which the intake's own lock was not enough.</summary>
-    /// <param name="lane">The job's class.</param>
-    /// <param name="job">The job.</param>
-    /// <param name="key">The job's key.</param>
-    /// <param name="whenFull">What to do if there is no room.</param>
-    /// <param name="parent">The worker of the job that submits this one, if a job of this dispatcher does.</param>
-    public Admission AdmitUnderEngine(Lane lane, Job job, string? key, WhenFull whenFull, Worker? parent)
+    /// <summary>Decides on a job, and puts one that is accepted straight into its queue.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Admission AdmitUnderEngine(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
     {
         using (_sync.Enter())
         {
@@ -97,46 +94,20 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
                 return Admission.Withdrawn;
             }
 
-            if (IsClosedTo(parent))
+            if (_state >= DispatcherState.Draining)
             {
-                return RejectLocked(lane, job.Ticket, Admission.Closed);
+                return AdmitFollowUpLocked(lane, job, key, whenFull, now);
             }
 
-            if (_state == DispatcherState.Draining)
-            {
-                var followUp = FollowUps.Mark(lane, job, key, parent!);
-                if (!FollowUps.MayRun(followUp))
-                {
-                    return _followUps.TryKeep(followUp) ? Admission.Accepted : RejectLocked(lane, followUp, Admission.Closed);
-                }
-
-                job = new Job(followUp);
-            }
-
-            if (HasRoomLocked(lane, key))
-            {
-                AcceptLocked(lane, job, key);
-                return Admission.Accepted;
-            }
-
-            if (whenFull == WhenFull.Wait)
-            {
-                var ticket = job.Ticket!;
-                ticket.Stage = TicketStage.AwaitingRoom;
-                ticket.IsFollowUp = parent is not null;
-                lane.Line.Add(ticket);
-                ServeLineLocked(lane);
-            }
-
-            return whenFull == WhenFull.Reject ? RejectLocked(lane, job.Ticket, Admission.Full) : Admission.Full;
+            return AdmitOpenLocked(lane, job, key, whenFull, now);
         }
     }
 
-    public bool CheckRoomUnderEngine(Lane lane, string? key, Worker? parent)
+    public bool CheckRoomUnderEngine(Lane lane, string? key)
     {
         using (_sync.Enter())
         {
-            bool hasRoom = !IsClosedTo(parent) && HasRoomLocked(lane, key);
+            bool hasRoom = (_state < DispatcherState.Draining || FindFollowed(lane) is not null) && HasRoomLocked(lane, key);
             lane.Rejected += hasRoom ? 0 : 1;
             return hasRoom;
         }
@@ -232,7 +203,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
             // The scheduler gets these only to hand them back with the rest.
             foreach (var ticket in state == DispatcherState.Stopped ? _followUps.TakeKept() : [])
             {
-                ticket.Place = scheduler.Enqueue(ticket.Lane.Index, new Job(ticket), clock.Now, ticket.Key);
+                new Job(ticket).Enqueue(scheduler, ticket.Lane.Index, clock.Now, ticket.Key);
             }
 
             return refused;
@@ -246,11 +217,31 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         return reason;
     }
 
+    /// <summary>Returns the time from which the job's wait runs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double AcceptLocked(Lane lane, Ticket? ticket, double now)
+    {
+        lane.TakeRoom();
+        if (ticket is null)
+        {
+            return now;
+        }
+
+        ticket.Stage = TicketStage.Queued;
+        ticket.Accepted();
+        return now - ticket.PriorWait;
+    }
+
     private Admission Admit(Ticket ticket, WhenFull whenFull)
     {
         reminder.CallerWaits();
         ticket.ListenForCancellation();
-        return Admit(ticket.Lane, new Job(ticket), ticket.Key, whenFull);
+        var job = new Job(ticket);
+        var lane = ticket.Lane;
+
+        // Callers who await take turns with the workers, so the queues are often in this core's cache and the ring would be a detour.
+        var admission = _hasFreeWorker ? null : lane.Engine.TryAdmit(lane, job, ticket.Key, whenFull);
+        return admission ?? Admit(lane, job, ticket.Key, whenFull);
     }
 
     /// <summary>Returns null if the engine's lock is needed.</summary>
@@ -278,7 +269,8 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
                 };
             }
 
-            arrival = WriteLocked(lane, job, key, arrival);
+            arrival = AcceptLocked(lane, job.Ticket, arrival);
+            _ring.Write(job, lane.Index, key, arrival);
             sendScout = TryDisarmLocked();
         }
 
@@ -292,13 +284,51 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         return Admission.Accepted;
     }
 
-    private bool IsClosedTo(Worker? parent) => _state == DispatcherState.Stopped || (_state == DispatcherState.Draining && parent is null);
+    /// <summary>During a stop, the worker of the job that the caller's job would follow up, or null if it must be refused.</summary>
+    private Worker? FindFollowed(Lane lane) => _state == DispatcherState.Draining ? JobScope.FindIn(lane.Engine) : null;
+
+    private Admission AdmitFollowUpLocked(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
+    {
+        if (FindFollowed(lane) is not { } parent)
+        {
+            return RejectLocked(lane, job.Ticket, Admission.Closed);
+        }
+
+        var followUp = FollowUps.Mark(lane, job, key, parent);
+        if (FollowUps.MayRun(followUp))
+        {
+            return AdmitOpenLocked(lane, new Job(followUp), key, whenFull, now);
+        }
+
+        return _followUps.TryKeep(followUp) ? Admission.Accepted : RejectLocked(lane, followUp, Admission.Closed);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Admission AdmitOpenLocked(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
+    {
+        if (HasRoomLocked(lane, key))
+        {
+            EnqueueLocked(lane, job, key, now);
+            return Admission.Accepted;
+        }
+
+        if (whenFull == WhenFull.Wait)
+        {
+            var ticket = job.Ticket!;
+            ticket.Stage = TicketStage.AwaitingRoom;
+            ticket.IsFollowUp = JobScope.FindIn(lane.Engine) is not null;
+            lane.Line.Add(ticket);
+            ServeLineLocked(lane);
+        }
+
+        return whenFull == WhenFull.Reject ? RejectLocked(lane, job.Ticket, Admission.Full) : Admission.Full;
+    }
 
     // Room is offered to the line under the engine's lock as soon as it comes free, so whatever is left here nobody in line can use.
     private bool HasRoomLocked(Lane lane, string? key)
     {
         ReadArrivalsUnderEngine();
-        return lane.HasRoom && _keyHasRoom(lane, key);
+        return lane.HasRoom && (!lane.LimitsKeys || _keyHasRoom(lane, key));
     }
 
     private void ServeLineLocked(Lane lane)
@@ -306,31 +336,17 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         ReadArrivalsUnderEngine();
         while (lane.HasRoom && lane.Line.TakeNext(_keyHasRoom) is { } ticket)
         {
-            AcceptLocked(lane, new Job(ticket), ticket.Key);
+            EnqueueLocked(lane, new Job(ticket), ticket.Key, clock.Now);
         }
     }
 
-    // Needs both locks and an empty ring, and leaves it empty.
-    private void AcceptLocked(Lane lane, in Job job, string? key)
+    // Needs both locks, and an empty ring so that the job passes no other.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EnqueueLocked(Lane lane, in Job job, string? key, double now)
     {
-        double arrival = WriteLocked(lane, job, key, clock.Now);
-        ReadArrivalsUnderEngine();
+        double arrival = AcceptLocked(lane, job.Ticket, now);
+        job.Enqueue(scheduler, lane.Index, arrival, key);
         alarm.Watch(arrival + lane.Settings.MaxWait);
-    }
-
-    /// <summary>Returns the time from which the job's wait runs.</summary>
-    private double WriteLocked(Lane lane, in Job job, string? key, double arrival)
-    {
-        if (job.Ticket is { } ticket)
-        {
-            arrival -= ticket.PriorWait;
-            ticket.Stage = TicketStage.Queued;
-            ticket.Accepted();
-        }
-
-        lane.TakeRoom();
-        _ring.Write(job, lane.Index, key, arrival);
-        return arrival;
     }
 
     private bool TryDisarmLocked()

@@ -1,4 +1,5 @@
 using System.Collections.Frozen;
+using System.Runtime.CompilerServices;
 
 namespace Waitwise.Dispatching;
 
@@ -9,22 +10,27 @@ internal sealed class LaneNames(Lane[] lanes)
     private const int MostSearched = 8;
 
     // A class that is added in code is usually named by the same constant wherever it is used.
-    private readonly (string Name, Lane Lane)[] _byReference = lanes.Length <= MostSearched ? Array.ConvertAll(lanes, lane => (lane.Name, lane)) : [];
+    private readonly string[] _byReference = lanes.Length <= MostSearched ? Array.ConvertAll(lanes, lane => lane.Name) : [];
 
     // Most other callers spell it as it is configured, and ignoring case takes twice as long.
     private readonly FrozenDictionary<string, Lane> _bySpelling = lanes.ToFrozenDictionary(lane => lane.Name, StringComparer.Ordinal);
     private readonly FrozenDictionary<string, Lane> _ignoringCase = lanes.ToFrozenDictionary(lane => lane.Name, StringComparer.OrdinalIgnoreCase);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lane? Find(string className)
     {
-        foreach (var (name, named) in _byReference)
+        string[] names = _byReference;
+        for (int index = 0; index < names.Length; index++)
         {
-            if (ReferenceEquals(name, className))
+            if (ReferenceEquals(names[index], className))
             {
-                return named;
+                return lanes[index];
             }
         }
 
-        return _bySpelling.TryGetValue(className, out var lane) || _ignoringCase.TryGetValue(className, out lane) ? lane : null;
+        return FindByText(className);
     }
+
+    private Lane? FindByText(string className) =>
+        _bySpelling.TryGetValue(className, out var lane) || _ignoringCase.TryGetValue(className, out lane) ? lane : null;
 }

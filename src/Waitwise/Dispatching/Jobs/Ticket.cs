@@ -14,7 +14,7 @@ internal abstract class Ticket(Lane lane) : JobBody(isTicket: true)
     public Lane Lane { get; } = lane;
 
     /// <summary>A key that has passed <see cref="JobKey.Check"/>.</summary>
-    public string? Key { get; init; }
+    public string? Key { get; set; }
 
     public TicketStage Stage { get; set; }
 
@@ -28,12 +28,12 @@ internal abstract class Ticket(Lane lane) : JobBody(isTicket: true)
     public QueuePlace<Job> Place { get; set; }
 
     /// <summary>The <see cref="System.Diagnostics.ActivityContext"/> of the submitter, boxed because most jobs have none.</summary>
-    public object? Origin { get; init; }
+    public object? Origin { get; set; }
 
     /// <summary>The context that the job runs in, or null for a clean one.</summary>
-    public ExecutionContext? Context { get; init; }
+    public ExecutionContext? Context { get; set; }
 
-    public CancellationToken Token { get; init; }
+    public CancellationToken Token { get; set; }
 
     /// <summary>Whether <see cref="Token"/> cancels the job itself, and not just its wait for room.</summary>
     public virtual bool TokenCancelsJob => true;
@@ -45,8 +45,13 @@ internal abstract class Ticket(Lane lane) : JobBody(isTicket: true)
     public virtual Job? Unawaited => null;
 
     /// <summary>Called before the ticket is submitted, so that no outcome can come before the registration exists.</summary>
-    public void ListenForCancellation() =>
-        _registration = Token.UnsafeRegister(static ticket => ((Ticket)ticket!).Lane.Engine.Cancel((Ticket)ticket), this);
+    public void ListenForCancellation()
+    {
+        if (Token.CanBeCanceled)
+        {
+            _registration = Token.UnsafeRegister(static ticket => ((Ticket)ticket!).Lane.Engine.Cancel((Ticket)ticket), this);
+        }
+    }
 
     /// <summary>Called under the engine's locks when the job gets its room, so it must not run users' code.</summary>
     public virtual void Accepted()

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Waitwise.Configuration;
 using Waitwise.Policies;
 using Waitwise.Scheduling;
@@ -70,12 +71,25 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
     public Admission Admit(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
+        double now = Clock.Now;
         using (_sync.Enter())
         {
-            var admission = _intake.AdmitUnderEngine(lane, job, key, whenFull, JobScope.FindIn(this));
-            _steps.LineChanged(lane);
-            AttendLocked();
-            return admission;
+            return AdmitLocked(lane, job, key, whenFull, now);
+        }
+    }
+
+    /// <summary>Like <see cref="Admit"/>, but returns null if that would mean waiting for the lock.</summary>
+    public Admission? TryAdmit(Lane lane, in Job job, string? key, WhenFull whenFull)
+    {
+        double now = Clock.Now;
+        if (!_sync.TryEnter(out var scope))
+        {
+            return null;
+        }
+
+        using (scope)
+        {
+            return AdmitLocked(lane, job, key, whenFull, now);
         }
     }
 
@@ -83,7 +97,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     {
         using (_sync.Enter())
         {
-            return _intake.CheckRoomUnderEngine(lane, key, JobScope.FindIn(this));
+            return _intake.CheckRoomUnderEngine(lane, key);
         }
     }
 
@@ -181,19 +195,20 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     }
 
     /// <summary>Like <see cref="Complete"/>, for when there are listeners. There is a report unless the turn is <see cref="Turn.Leave"/>.</summary>
-    public Turn CompleteAndReport(Worker worker, long stamp, bool mustLook, out JobReport report)
+    public JobReport CompleteAndReport(Worker worker, long stamp, bool mustLook, out Turn turn)
     {
         double now = Clock.Now;
         using (_sync.Enter(Collision.StandBack))
         {
             if (worker.Stamp != stamp)
             {
-                report = default;
-                return Turn.Leave;
+                turn = Turn.Leave;
+                return default;
             }
 
-            report = _steps.FinishAndReport(worker, JobOutcome.Completed, now);
-            return PickLocked(worker, now, mustLook, mayPark: false);
+            var report = _steps.FinishAndReport(worker, JobOutcome.Completed, now);
+            turn = PickLocked(worker, now, mustLook, mayPark: false);
+            return report;
         }
     }
 
@@ -436,6 +451,15 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         _alarm.Dispose();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Admission AdmitLocked(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
+    {
+        var admission = _intake.AdmitUnderEngine(lane, job, key, whenFull, now);
+        _steps.LineChanged(lane);
+        AttendLocked();
+        return admission;
+    }
+
     private Turn PickLocked(Worker worker, double now, bool mustLook, bool mayPark)
     {
         if (HasFreeWorker)
@@ -514,10 +538,12 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     }
 
     /// <summary>Called after whatever may have started a job, freed a worker or made a job eligible.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void AttendLocked()
     {
-        _lookout.Publish(HasFreeWorker);
-        if (HasFreeWorker && (_scheduler.HasEligibleJob || !_lookout.TryWatch()))
+        bool hasFreeWorker = HasFreeWorker;
+        _lookout.Publish(hasFreeWorker);
+        if (hasFreeWorker && (_scheduler.HasEligibleJob || !_lookout.TryWatch()))
         {
             _lookout.Send();
         }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Waitwise.Policies;
 using Waitwise.Scheduling;
 
@@ -25,14 +26,19 @@ internal sealed class JobSteps(Scheduler<Job> scheduler, Intake intake, bool has
     }
 
     /// <summary>Gives the worker the next job in the queues, if one may start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryStart(Worker worker, double now)
     {
-        if (!scheduler.TryStart(now, out worker.Job, out worker.Started))
+        if (!scheduler.TryStartInPlace(now, out var place, out worker.Started))
         {
+            worker.Job = default;
             return false;
         }
 
-        worker.Job.Ticket?.Stage = TicketStage.Running;
+        ref var job = ref place.Entry.Job;
+        job.Ticket?.Stage = TicketStage.Running;
+        job.CopyTo(ref worker.Job);
+        job = default;
         Begin(worker);
         FreeRoom(worker.Started.ClassIndex, worker.Started.Key);
         return true;
@@ -115,6 +121,7 @@ internal sealed class JobSteps(Scheduler<Job> scheduler, Intake intake, bool has
         return unstarted;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Begin(Worker worker)
     {
         if (!hasActuator)
@@ -132,6 +139,7 @@ internal sealed class JobSteps(Scheduler<Job> scheduler, Intake intake, bool has
         return new JobReport(shed.Job, intake.Lanes[shed.ClassIndex].Name, outcome, shed.Arrival, shed.Wait, RunTime: null, Size: 0) { Key = shed.Key };
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FreeRoom(int classIndex, string? key)
     {
         _departures[classIndex].Increment();

@@ -14,6 +14,9 @@ internal struct JobContexts
     // What this thread had allocated when it last looked, or -1 if it has not.
     private long _allocated;
 
+    // After a job that awaited the next will probably await too, so its scope is not kept.
+    private bool _hasAwaited;
+
     /// <summary>Called on a thread that has no context yet.</summary>
     public void Begin()
     {
@@ -33,11 +36,16 @@ internal struct JobContexts
         else
         {
             ExecutionContext.Restore(caller ?? _clean);
-            _scope = new JobScope(worker, stamp);
-            _scope.Enter();
+            var scope = new JobScope(worker, stamp);
+            scope.Enter();
             marked = ExecutionContext.Capture()!;
-            _marked = isClean ? marked : null;
-            _allocated = -1;
+            _marked = null;
+            if (!isClean || _hasAwaited)
+            {
+                return marked;
+            }
+
+            (_scope, _marked, _allocated) = (scope, marked, -1);
         }
 
         if (_allocated < 0)
@@ -48,14 +56,23 @@ internal struct JobContexts
         return marked;
     }
 
-    /// <summary>Called on the thread that entered.</summary>
-    /// <param name="isJobOver">False if the job goes on elsewhere, where its allocations cannot be seen.</param>
-    public void Leave(bool isJobOver)
+    /// <summary>Called on the thread that entered, once the job is over. The thread stays in the job's context until <see cref="Clear"/> or the next job.</summary>
+    public void Leave()
     {
-        ExecutionContext.Restore(_clean);
-        if (!isJobOver || _allocated != GC.GetAllocatedBytesForCurrentThread())
+        _hasAwaited = false;
+        if (_marked is not null && _allocated != GC.GetAllocatedBytesForCurrentThread())
         {
             _marked = null;
         }
+    }
+
+    /// <summary>Takes the thread out of the last job's context, before it runs anybody else's code.</summary>
+    public readonly void Clear() => ExecutionContext.Restore(_clean);
+
+    /// <summary>Called when the job goes on elsewhere, where its allocations cannot be seen. The thread returns to the pool, which resets it.</summary>
+    public void Abandon()
+    {
+        _marked = null;
+        _hasAwaited = true;
     }
 }

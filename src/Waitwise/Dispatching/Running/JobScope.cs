@@ -26,18 +26,7 @@ internal sealed class JobScope(Worker worker, long stamp, JobLease? lease = null
     private bool IsLease => lease is not null;
 
     /// <summary>Whether the calling code holds one of this engine's workers, directly or through another dispatcher.</summary>
-    public static bool HoldsWorkerOf(DispatchEngine engine)
-    {
-        for (var scope = Current; scope is not null; scope = InForce(scope._outer))
-        {
-            if (scope.Worker.Engine == engine && !scope.Worker.IsReleased)
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
+    public static bool HoldsWorkerOf(DispatchEngine engine) => Ambient.Value is { } scope && scope.Holds(engine);
 
     /// <summary>The worker of the job of this engine that the calling code is part of, even if that job has given it up.</summary>
     public static Worker? FindIn(DispatchEngine engine)
@@ -67,6 +56,19 @@ internal sealed class JobScope(Worker worker, long stamp, JobLease? lease = null
 
         lease.Dispose();
         return true;
+    }
+
+    private bool Holds(DispatchEngine engine)
+    {
+        for (var scope = InForce(this); scope is not null; scope = InForce(scope._outer))
+        {
+            if (scope.Worker.Engine == engine && !scope.Worker.IsReleased)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     // Code that has ended a lease is again part of the job in which it entered that lease.

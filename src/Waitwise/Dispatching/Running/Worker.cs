@@ -91,7 +91,13 @@ internal sealed class Worker : IThreadPoolWorkItem
 
     public JobContext Describe() => new(Class.Name, Engine.Settings.Levels[_level], Duration.ToTimeSpan(Started.Wait)) { Key = Started.Key };
 
-    public void ApplyLevel() => _level = Engine.Levels?.Apply(Engine, Started.Level) ?? _level;
+    public void ApplyLevel()
+    {
+        if (Engine.Levels is { } levels)
+        {
+            _level = levels.Apply(Engine, Started.Level) ?? _level;
+        }
+    }
 
     public void StartSpan() => Span = _outcomes.Telemetry.StartSpan(Class.Name, Started.Wait, Engine.Settings.Levels[_level], Job.Ticket?.Origin);
 
@@ -123,10 +129,11 @@ internal sealed class Worker : IThreadPoolWorkItem
 
     /// <summary>Called from any thread, any number of times. The engine lets through the first call with the right stamp.</summary>
     public void EndLease(long stamp, JobOutcome outcome, Exception? failure) =>
-        HandOver(failure is null && Span is null ? Complete(stamp, mustLook: true) : Finish(stamp, outcome, failure));
+        HandOver(failure is null && Span is null ? Complete(stamp) : Finish(stamp, outcome, failure));
 
     private Turn Proceed(Turn turn)
     {
+        _contexts.Clear();
         if (turn == Turn.Pause)
         {
             Thread.SpinWait(PauseSpins);
@@ -142,12 +149,17 @@ internal sealed class Worker : IThreadPoolWorkItem
     private Turn RunJob()
     {
         var ticket = Job.Ticket;
-        if (TryGrant(ticket))
+        if (ticket is LeaseTicket || Engine.Levels is not null)
         {
-            return Turn.Leave;
+            _contexts.Clear();
+            if (TryGrant(ticket))
+            {
+                return Turn.Leave;
+            }
+
+            ApplyLevel();
         }
 
-        ApplyLevel();
         var caller = ticket is { TokenCancelsJob: true } ? ticket.Token : default;
         if (caller.CanBeCanceled || double.IsFinite(Class.RunTimeout))
         {
@@ -162,9 +174,14 @@ internal sealed class Worker : IThreadPoolWorkItem
         }
 
         var running = Invoke(Limit?.Token ?? Abort);
+        if (SynchronizationContext.Current is not null)
+        {
+            SynchronizationContext.SetSynchronizationContext(null);
+        }
+
         if (!running.IsCompleted)
         {
-            _contexts.Leave(isJobOver: false);
+            _contexts.Abandon();
             _running = running;
             _jobContext = context;
             running.ConfigureAwait(false).GetAwaiter().UnsafeOnCompleted(_jobResumed);
@@ -192,20 +209,22 @@ internal sealed class Worker : IThreadPoolWorkItem
         {
             return ValueTask.FromException(exception);
         }
-        finally
-        {
-            if (SynchronizationContext.Current is not null)
-            {
-                SynchronizationContext.SetSynchronizationContext(null);
-            }
-        }
     }
 
     private void OnJobResumed()
     {
         var context = _jobContext!;
         _jobContext = null;
-        ExecutionContext.Run(context, static state => ((Worker)state!).EndResumedJob(), this);
+
+        // The job's context is for whoever hears of its end: listeners, the log and the host's callbacks.
+        if (_running.IsCompletedSuccessfully && Span is null && !_outcomes.IsObserved)
+        {
+            EndResumedJob();
+        }
+        else
+        {
+            ExecutionContext.Run(context, static state => ((Worker)state!).EndResumedJob(), this);
+        }
     }
 
     private void EndResumedJob()
@@ -251,18 +270,26 @@ internal sealed class Worker : IThreadPoolWorkItem
         bool isPlain = failure is null && Span is null && mayPick;
         if (context is null)
         {
-            return isPlain ? Complete(_jobStamp, mustLook: true) : Finish(_jobStamp, outcome, failure);
+            return isPlain ? Complete(_jobStamp) : Finish(_jobStamp, outcome, failure);
         }
 
         if (isPlain)
         {
-            _contexts.Leave(isJobOver: true);
-            return Complete(_jobStamp, Intake.TakeThreadHasSubmitted());
+            _contexts.Leave();
+            bool mustLook = Intake.TakeThreadHasSubmitted();
+            if (!_outcomes.IsObserved)
+            {
+                return CompleteQuietly(_jobStamp, mustLook);
+            }
+
+            _contexts.Clear();
+            return CompleteObserved(_jobStamp, mustLook);
         }
 
         ExecutionContext.Restore(context);
         var turn = Finish(_jobStamp, outcome, failure);
-        _contexts.Leave(isJobOver: true);
+        _contexts.Leave();
+        _contexts.Clear();
         return turn;
     }
 
@@ -285,13 +312,10 @@ internal sealed class Worker : IThreadPoolWorkItem
     }
 
     /// <summary>The common end of a job: one turn of the engine's lock does its accounts and picks the next.</summary>
-    private Turn Complete(long stamp, bool mustLook)
-    {
-        if (_outcomes.IsObserved)
-        {
-            return CompleteObserved(stamp, mustLook);
-        }
+    private Turn Complete(long stamp) => _outcomes.IsObserved ? CompleteObserved(stamp, mustLook: true) : CompleteQuietly(stamp, mustLook: true);
 
+    private Turn CompleteQuietly(long stamp, bool mustLook)
+    {
         var turn = Engine.Complete(this, stamp, mustLook, out Ticket? ticket);
         ticket?.End(JobOutcome.Completed, exception: null);
         return turn;
@@ -299,7 +323,7 @@ internal sealed class Worker : IThreadPoolWorkItem
 
     private Turn CompleteObserved(long stamp, bool mustLook)
     {
-        var turn = Engine.CompleteAndReport(this, stamp, mustLook, out var report);
+        var report = Engine.CompleteAndReport(this, stamp, mustLook, out var turn);
         if (turn != Turn.Leave)
         {
             _outcomes.Ended(report, exception: null);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
 
 namespace Waitwise.Dispatching;
 
@@ -20,17 +21,9 @@ internal sealed class WorkerLease(Worker worker, long stamp) : JobLease
     /// <param name="context">Where to find the holder's span, if not in the current context.</param>
     public void Begin(ExecutionContext? context)
     {
-        if (!IsHeld)
+        if ((worker.Engine.Levels is not null || worker.Engine.Outcomes.Telemetry.IsTracing) && IsHeld)
         {
-            return;
-        }
-
-        worker.ApplyLevel();
-
-        // The span becomes the current one only on Enter, since nothing would take it out of the holder's context again.
-        if (worker.Engine.Outcomes.Telemetry.IsTracing && (context ?? ExecutionContext.Capture()) is { } holder)
-        {
-            ExecutionContext.Run(holder, static worker => ((Worker)worker!).StartSpan(), worker);
+            ApplyLevelAndStartSpan(context);
         }
     }
 
@@ -47,20 +40,38 @@ internal sealed class WorkerLease(Worker worker, long stamp) : JobLease
         }
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private protected override void End(Exception? failure)
     {
-        var outcome = failure is null ? JobOutcome.Completed : JobOutcome.Failed;
-        if (failure is OperationCanceledException && HasTimedOut)
+        if (failure is null)
         {
-            failure = OutcomeReporter.TimedOut(worker.Class, failure);
+            worker.EndLease(stamp, JobOutcome.Completed, failure);
         }
-        else if (failure is OperationCanceledException)
+        else if (failure is not OperationCanceledException)
         {
-            outcome = JobOutcome.Cancelled;
+            worker.EndLease(stamp, JobOutcome.Failed, failure);
+        }
+        else if (HasTimedOut)
+        {
+            worker.EndLease(stamp, JobOutcome.Failed, OutcomeReporter.TimedOut(worker.Class, failure));
+        }
+        else
+        {
+            worker.EndLease(stamp, JobOutcome.Cancelled, failure);
         }
 
-        worker.EndLease(stamp, outcome, failure);
         Volatile.Read(ref _limit)?.Dispose();
+    }
+
+    private void ApplyLevelAndStartSpan(ExecutionContext? context)
+    {
+        worker.ApplyLevel();
+
+        // The span becomes the current one only on Enter, since nothing would take it out of the holder's context again.
+        if (worker.Engine.Outcomes.Telemetry.IsTracing && (context ?? ExecutionContext.Capture()) is { } holder)
+        {
+            ExecutionContext.Run(holder, static worker => ((Worker)worker!).StartSpan(), worker);
+        }
     }
 
     private RunLimit? CreateLimit()

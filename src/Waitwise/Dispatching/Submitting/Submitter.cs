@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Waitwise.Configuration;
 using Waitwise.Telemetry;
 
@@ -116,10 +117,13 @@ internal class Submitter : IJobDispatcher
         }
 
         var accepted = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        _intake.Submit(new DetachedTicket(lane, job, accepted) { Key = Key, Origin = _telemetry.CaptureOrigin(), Token = cancellationToken });
+        var ticket = new DetachedTicket(lane, job, accepted);
+        FillIn(ticket, cancellationToken);
+        _intake.Submit(ticket);
         return new ValueTask(accepted.Task);
     }
 
+    [MethodImpl(MethodImplOptions.NoInlining)]
     public ValueTask<JobLease?> AcquireAsync(string className, Patience patience, CancellationToken cancellationToken)
     {
         var lane = GetLane(className);
@@ -134,10 +138,15 @@ internal class Submitter : IJobDispatcher
             return new ValueTask<JobLease?>(lease);
         }
 
+        var ticket = new LeaseTicket(lane);
+        FillIn(ticket, cancellationToken);
+
         // Only a span needs the caller's context: the holder goes on in its own.
-        object? origin = _telemetry.CaptureOrigin();
-        var context = origin is null ? null : ExecutionContext.Capture();
-        var ticket = new LeaseTicket(lane) { Key = Key, Origin = origin, Context = context, Token = cancellationToken };
+        if (ticket.Origin is not null)
+        {
+            ticket.Context = ExecutionContext.Capture();
+        }
+
         return TrySubmit(ticket, patience) ? ticket.Task : default;
     }
 
@@ -181,13 +190,8 @@ internal class Submitter : IJobDispatcher
     private Task<TResult> Run<TResult>(string className, Delegate work, AwaitedTicket<TResult>.Invoker invoke, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(work);
-        var ticket = new AwaitedTicket<TResult>(GetLane(className), work, invoke)
-        {
-            Key = Key,
-            Origin = _telemetry.CaptureOrigin(),
-            Context = CaptureContext(),
-            Token = cancellationToken,
-        };
+        var ticket = new AwaitedTicket<TResult>(GetLane(className), work, invoke) { Context = CaptureContext() };
+        FillIn(ticket, cancellationToken);
 
         // A caller is impatient only when this job stands for a lease, taken through a decorator.
         var patience = Terms.Current?.Patience ?? Patience.RoomAndTurn;
@@ -198,6 +202,26 @@ internal class Submitter : IJobDispatcher
 
         ThrowIfInsideJob();
         return TrySubmit(ticket, patience) ? ticket.Task : Task.FromException<TResult>(new Terms.RefusedException());
+    }
+
+    // Storing a reference costs a write barrier even when it is null.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FillIn(Ticket ticket, CancellationToken cancellationToken)
+    {
+        if (Key is { } key)
+        {
+            ticket.Key = key;
+        }
+
+        if (_telemetry.CaptureOrigin() is { } origin)
+        {
+            ticket.Origin = origin;
+        }
+
+        if (cancellationToken.CanBeCanceled)
+        {
+            ticket.Token = cancellationToken;
+        }
     }
 
     private WorkerLease? TryAcquire(Lane lane)
