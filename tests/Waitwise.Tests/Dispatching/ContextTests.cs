@@ -1,3 +1,5 @@
+using Waitwise.Policies;
+
 namespace Waitwise.Tests.Dispatching;
 
 public class ContextTests
@@ -46,5 +48,39 @@ public class ContextTests
         await rig.DrainAsync();
 
         Assert.Equal(Enumerable.Repeat<(string?, SynchronizationContext?, bool)>((null, null, false), 6), seen);
+    }
+
+    [Fact]
+    public async Task A_finished_jobs_values_reach_neither_the_policy_nor_the_actuator()
+    {
+        List<string?> seen = [];
+        void Alternate(QueueState state, FramePlan plan)
+        {
+            seen.Add(_user.Value);
+            (plan.Level, plan.ValidFor) = (1 - state.Level, 0);
+        }
+
+        await using var rig = new Rig(
+            options =>
+            {
+                options.Power.Levels.Add(new("slow", 1, 1));
+                options.Power.Levels.Add(new("fast", 2, 8));
+                options.CustomPolicy = () => new ScriptedPolicy(Alternate);
+            },
+            builder => builder.AddActuator(_ => seen.Add(_user.Value)));
+        for (int i = 0; i < 3; i++)
+        {
+            rig.Jobs.TryEnqueue("fast", 0, (_, _) =>
+            {
+                _user.Value = "job";
+                return ValueTask.CompletedTask;
+            });
+        }
+
+        var last = rig.DrainAsync();
+        await rig.Host.StartAsync();
+        await last;
+
+        Assert.Equal(new string?[8], seen);
     }
 }

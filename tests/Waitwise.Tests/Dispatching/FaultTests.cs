@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using System.Threading.Tasks.Sources;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Time.Testing;
@@ -113,6 +114,20 @@ public class FaultTests
     }
 
     [Fact]
+    public async Task A_job_whose_value_task_was_reused_too_early_fails_alone()
+    {
+        await using var rig = await Rig.StartAsync();
+        var source = new ReusedSource();
+        var job = rig.Jobs.RunAsync("fast", _ => new ValueTask(source, token: 0));
+
+        (await source.Resume.WaitAsync(Rig.Patience))();
+
+        await Assert.ThrowsAsync<InvalidOperationException>(() => job);
+        await rig.Run("fast", "next");
+        Assert.Equal(["next"], rig.Ran);
+    }
+
+    [Fact]
     public async Task When_the_actuator_fails_jobs_run_and_are_charged_at_the_level_still_in_force()
     {
         int calls = 0;
@@ -207,5 +222,19 @@ public class FaultTests
         public void Dispose()
         {
         }
+    }
+
+    private sealed class ReusedSource : IValueTaskSource
+    {
+        private readonly TaskCompletionSource<Action> _resume = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public Task<Action> Resume => _resume.Task;
+
+        public ValueTaskSourceStatus GetStatus(short token) => Resume.IsCompleted ? throw new InvalidOperationException() : ValueTaskSourceStatus.Pending;
+
+        public void GetResult(short token) => throw new InvalidOperationException();
+
+        public void OnCompleted(Action<object?> continuation, object? state, short token, ValueTaskSourceOnCompletedFlags flags) =>
+            _resume.SetResult(() => continuation(state));
     }
 }

@@ -5,7 +5,8 @@ namespace Waitwise.Dispatching;
 
 /// <summary>
 /// Where producers meet the dispatcher. It admits most jobs under a lock of its own, so that producers and busy
-/// workers do not wait for each other. What needs the queues, such as a key's room, is decided under the engine's lock too.
+/// workers do not wait for each other. What needs the queues, such as a key's room, is decided under the engine's lock too,
+/// and so is a ticket that finds no worker free and that lock open.
 /// </summary>
 /// <remarks>Where both locks are needed, the engine's comes first. Methods named <c>UnderEngine</c> need that one held.</remarks>
 internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, ExpiryAlarm alarm, StartReminder reminder, IThreadPoolWorkItem scout)
@@ -85,7 +86,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
 
     /// <summary>Decides on a job, and puts one that is accepted straight into its queue.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Admission AdmitUnderEngine(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
+    public Admission AdmitUnderEngine(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
         using (_sync.Enter())
         {
@@ -94,12 +95,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
                 return Admission.Withdrawn;
             }
 
-            if (_state >= DispatcherState.Draining)
-            {
-                return AdmitFollowUpLocked(lane, job, key, whenFull, now);
-            }
-
-            return AdmitOpenLocked(lane, job, key, whenFull, now);
+            return _state < DispatcherState.Draining ? AdmitOpenLocked(lane, job, key, whenFull) : AdmitFollowUpLocked(lane, job, key, whenFull);
         }
     }
 
@@ -287,7 +283,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     /// <summary>During a stop, the worker of the job that the caller's job would follow up, or null if it must be refused.</summary>
     private Worker? FindFollowed(Lane lane) => _state == DispatcherState.Draining ? JobScope.FindIn(lane.Engine) : null;
 
-    private Admission AdmitFollowUpLocked(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
+    private Admission AdmitFollowUpLocked(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
         if (FindFollowed(lane) is not { } parent)
         {
@@ -297,18 +293,18 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         var followUp = FollowUps.Mark(lane, job, key, parent);
         if (FollowUps.MayRun(followUp))
         {
-            return AdmitOpenLocked(lane, new Job(followUp), key, whenFull, now);
+            return AdmitOpenLocked(lane, new Job(followUp), key, whenFull);
         }
 
         return _followUps.TryKeep(followUp) ? Admission.Accepted : RejectLocked(lane, followUp, Admission.Closed);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Admission AdmitOpenLocked(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
+    private Admission AdmitOpenLocked(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
         if (HasRoomLocked(lane, key))
         {
-            EnqueueLocked(lane, job, key, now);
+            EnqueueLocked(lane, job, key);
             return Admission.Accepted;
         }
 
@@ -336,15 +332,15 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         ReadArrivalsUnderEngine();
         while (lane.HasRoom && lane.Line.TakeNext(_keyHasRoom) is { } ticket)
         {
-            EnqueueLocked(lane, new Job(ticket), ticket.Key, clock.Now);
+            EnqueueLocked(lane, new Job(ticket), ticket.Key);
         }
     }
 
     // Needs both locks, and an empty ring so that the job passes no other.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void EnqueueLocked(Lane lane, in Job job, string? key, double now)
+    private void EnqueueLocked(Lane lane, in Job job, string? key)
     {
-        double arrival = AcceptLocked(lane, job.Ticket, now);
+        double arrival = AcceptLocked(lane, job.Ticket, clock.Now);
         job.Enqueue(scheduler, lane.Index, arrival, key);
         alarm.Watch(arrival + lane.Settings.MaxWait);
     }

@@ -71,17 +71,15 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
     public Admission Admit(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
-        double now = Clock.Now;
         using (_sync.Enter())
         {
-            return AdmitLocked(lane, job, key, whenFull, now);
+            return AdmitLocked(lane, job, key, whenFull);
         }
     }
 
     /// <summary>Like <see cref="Admit"/>, but returns null if that would mean waiting for the lock.</summary>
     public Admission? TryAdmit(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
-        double now = Clock.Now;
         if (!_sync.TryEnter(out var scope))
         {
             return null;
@@ -89,7 +87,7 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
 
         using (scope)
         {
-            return AdmitLocked(lane, job, key, whenFull, now);
+            return AdmitLocked(lane, job, key, whenFull);
         }
     }
 
@@ -195,20 +193,19 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     }
 
     /// <summary>Like <see cref="Complete"/>, for when there are listeners. There is a report unless the turn is <see cref="Turn.Leave"/>.</summary>
-    public JobReport CompleteAndReport(Worker worker, long stamp, bool mustLook, out Turn turn)
+    public Turn CompleteAndReport(Worker worker, long stamp, bool mustLook, out JobReport report)
     {
         double now = Clock.Now;
         using (_sync.Enter(Collision.StandBack))
         {
             if (worker.Stamp != stamp)
             {
-                turn = Turn.Leave;
-                return default;
+                report = default;
+                return Turn.Leave;
             }
 
-            var report = _steps.FinishAndReport(worker, JobOutcome.Completed, now);
-            turn = PickLocked(worker, now, mustLook, mayPark: false);
-            return report;
+            report = _steps.FinishAndReport(worker, JobOutcome.Completed, now);
+            return PickLocked(worker, now, mustLook, mayPark: false);
         }
     }
 
@@ -452,9 +449,9 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Admission AdmitLocked(Lane lane, in Job job, string? key, WhenFull whenFull, double now)
+    private Admission AdmitLocked(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
-        var admission = _intake.AdmitUnderEngine(lane, job, key, whenFull, now);
+        var admission = _intake.AdmitUnderEngine(lane, job, key, whenFull);
         _steps.LineChanged(lane);
         AttendLocked();
         return admission;

@@ -56,18 +56,16 @@ internal struct JobContexts
         return marked;
     }
 
-    /// <summary>Called on the thread that entered, once the job is over. The thread stays in the job's context until <see cref="Clear"/> or the next job.</summary>
+    /// <summary>Called on the thread that entered, once the job is over.</summary>
     public void Leave()
     {
+        ExecutionContext.Restore(_clean);
         _hasAwaited = false;
         if (_marked is not null && _allocated != GC.GetAllocatedBytesForCurrentThread())
         {
             _marked = null;
         }
     }
-
-    /// <summary>Takes the thread out of the last job's context, before it runs anybody else's code.</summary>
-    public readonly void Clear() => ExecutionContext.Restore(_clean);
 
     /// <summary>Called when the job goes on elsewhere, where its allocations cannot be seen. The thread returns to the pool, which resets it.</summary>
     public void Abandon()

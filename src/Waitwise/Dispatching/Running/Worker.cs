@@ -30,6 +30,7 @@ internal sealed class Worker : IThreadPoolWorkItem
     private int _level;
     private Turn _queuedTurn;
     private ValueTask _running;
+    private Exception? _resumedFailure;
     private ExecutionContext? _jobContext;
     private JobContexts _contexts;
     private PoolCourtesy _courtesy;
@@ -129,11 +130,26 @@ internal sealed class Worker : IThreadPoolWorkItem
 
     /// <summary>Called from any thread, any number of times. The engine lets through the first call with the right stamp.</summary>
     public void EndLease(long stamp, JobOutcome outcome, Exception? failure) =>
-        HandOver(failure is null && Span is null ? Complete(stamp) : Finish(stamp, outcome, failure));
+        HandOver(failure is null && Span is null ? Complete(stamp, mustLook: true) : Finish(stamp, outcome, failure));
+
+    // Most synchronous jobs return the default, and copying it into an awaiter stalls on the stores that have just written it.
+    private static Exception? FailureOf(in ValueTask completed) => completed == default ? null : Await(completed);
+
+    private static Exception? Await(in ValueTask completed)
+    {
+        try
+        {
+            completed.GetAwaiter().GetResult();
+            return null;
+        }
+        catch (Exception exception)
+        {
+            return exception;
+        }
+    }
 
     private Turn Proceed(Turn turn)
     {
-        _contexts.Clear();
         if (turn == Turn.Pause)
         {
             Thread.SpinWait(PauseSpins);
@@ -149,17 +165,12 @@ internal sealed class Worker : IThreadPoolWorkItem
     private Turn RunJob()
     {
         var ticket = Job.Ticket;
-        if (ticket is LeaseTicket || Engine.Levels is not null)
+        if (TryGrant(ticket))
         {
-            _contexts.Clear();
-            if (TryGrant(ticket))
-            {
-                return Turn.Leave;
-            }
-
-            ApplyLevel();
+            return Turn.Leave;
         }
 
+        ApplyLevel();
         var caller = ticket is { TokenCancelsJob: true } ? ticket.Token : default;
         if (caller.CanBeCanceled || double.IsFinite(Class.RunTimeout))
         {
@@ -189,7 +200,7 @@ internal sealed class Worker : IThreadPoolWorkItem
         }
 
         bool yields = _courtesy.ShouldYield(Started.Start);
-        var turn = EndJob(running, context, mayPick: !yields);
+        var turn = EndJob(FailureOf(running), context, mayPick: !yields);
         if (yields && turn != Turn.Leave)
         {
             Queue(turn, preferLocal: false);
@@ -215,9 +226,11 @@ internal sealed class Worker : IThreadPoolWorkItem
     {
         var context = _jobContext!;
         _jobContext = null;
+        _resumedFailure = FailureOf(_running);
+        _running = default;
 
         // The job's context is for whoever hears of its end: listeners, the log and the host's callbacks.
-        if (_running.IsCompletedSuccessfully && Span is null && !_outcomes.IsObserved)
+        if (_resumedFailure is null && Span is null && !_outcomes.IsObserved)
         {
             EndResumedJob();
         }
@@ -231,9 +244,9 @@ internal sealed class Worker : IThreadPoolWorkItem
     {
         try
         {
-            var running = _running;
-            _running = default;
-            HandOver(EndJob(running, context: null, mayPick: true));
+            var failure = _resumedFailure;
+            _resumedFailure = null;
+            HandOver(EndJob(failure, context: null, mayPick: true));
         }
         catch (Exception exception)
         {
@@ -241,25 +254,11 @@ internal sealed class Worker : IThreadPoolWorkItem
         }
     }
 
-    /// <param name="running">The job's task, which has completed.</param>
+    /// <param name="failure">What the job threw, if anything.</param>
     /// <param name="context">The job's context, if the job ended on the thread that is running <see cref="Work"/>.</param>
     /// <param name="mayPick">Whether the worker can go straight on to another job.</param>
-    private Turn EndJob(in ValueTask running, ExecutionContext? context, bool mayPick)
+    private Turn EndJob(Exception? failure, ExecutionContext? context, bool mayPick)
     {
-        Exception? failure = null;
-        try
-        {
-            // Most synchronous jobs return the default, and copying it into an awaiter stalls on the stores that have just written it.
-            if (running != default)
-            {
-                running.GetAwaiter().GetResult();
-            }
-        }
-        catch (Exception exception)
-        {
-            failure = exception;
-        }
-
         var outcome = failure is null ? JobOutcome.Completed : Judge(ref failure);
         if (Limit is { } limit)
         {
@@ -270,26 +269,18 @@ internal sealed class Worker : IThreadPoolWorkItem
         bool isPlain = failure is null && Span is null && mayPick;
         if (context is null)
         {
-            return isPlain ? Complete(_jobStamp) : Finish(_jobStamp, outcome, failure);
+            return isPlain ? Complete(_jobStamp, mustLook: true) : Finish(_jobStamp, outcome, failure);
         }
 
         if (isPlain)
         {
             _contexts.Leave();
-            bool mustLook = Intake.TakeThreadHasSubmitted();
-            if (!_outcomes.IsObserved)
-            {
-                return CompleteQuietly(_jobStamp, mustLook);
-            }
-
-            _contexts.Clear();
-            return CompleteObserved(_jobStamp, mustLook);
+            return Complete(_jobStamp, Intake.TakeThreadHasSubmitted());
         }
 
         ExecutionContext.Restore(context);
         var turn = Finish(_jobStamp, outcome, failure);
         _contexts.Leave();
-        _contexts.Clear();
         return turn;
     }
 
@@ -312,10 +303,13 @@ internal sealed class Worker : IThreadPoolWorkItem
     }
 
     /// <summary>The common end of a job: one turn of the engine's lock does its accounts and picks the next.</summary>
-    private Turn Complete(long stamp) => _outcomes.IsObserved ? CompleteObserved(stamp, mustLook: true) : CompleteQuietly(stamp, mustLook: true);
-
-    private Turn CompleteQuietly(long stamp, bool mustLook)
+    private Turn Complete(long stamp, bool mustLook)
     {
+        if (_outcomes.IsObserved)
+        {
+            return CompleteObserved(stamp, mustLook);
+        }
+
         var turn = Engine.Complete(this, stamp, mustLook, out Ticket? ticket);
         ticket?.End(JobOutcome.Completed, exception: null);
         return turn;
@@ -323,7 +317,7 @@ internal sealed class Worker : IThreadPoolWorkItem
 
     private Turn CompleteObserved(long stamp, bool mustLook)
     {
-        var report = Engine.CompleteAndReport(this, stamp, mustLook, out var turn);
+        var turn = Engine.CompleteAndReport(this, stamp, mustLook, out var report);
         if (turn != Turn.Leave)
         {
             _outcomes.Ended(report, exception: null);
