@@ -68,7 +68,11 @@ internal sealed class Rig
 
             while (_machine.HasFreeWorker && Scheduler.TryStart(now, out double size, out var job))
             {
-                Scheduler.SetLevel(job.Level, now);
+                if (job.Level != state.Level)
+                {
+                    Scheduler.SetLevel(job.Level, now);
+                }
+
                 _machine.SetLevel(job.Level, now);
                 _machine.Start(job, state.ClassArray[job.ClassIndex].Name == UnhurriedClass ? size * state.Speed : size);
                 Started.Add(new(job.Arrival, state.ClassArray[job.ClassIndex].Name, size, job.Wait, JobFate.Ran, state.Levels[job.Level]));

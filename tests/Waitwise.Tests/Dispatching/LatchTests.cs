@@ -30,4 +30,16 @@ public class LatchTests
 
         Assert.Equal(120_000, count);
     }
+
+    [Fact]
+    public void Trying_it_fails_while_anybody_holds_it_and_leaves_it_held()
+    {
+        Assert.True(_latch.TryEnter(out var scope));
+        Assert.False(_latch.TryEnter(out _));
+        Assert.False(_latch.TryEnter(out _));
+
+        scope.Dispose();
+
+        Assert.True(_latch.TryEnter(out _));
+    }
 }

@@ -77,6 +77,35 @@ public class ReentrancyTests
     }
 
     [Fact]
+    public async Task A_caller_joins_the_queue_without_waiting_for_a_policy_that_is_deciding()
+    {
+        var isDeciding = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        using var hasJoined = new ManualResetEventSlim();
+        bool isArmed = false;
+        bool sawJoin = false;
+        await using var rig = await Rig.StartAsync(o => o.CustomPolicy = () => new ScriptedPolicy((_, plan) =>
+        {
+            plan.ValidFor = 0;
+            if (isArmed && isDeciding.TrySetResult())
+            {
+                sawJoin = hasJoined.Wait(Rig.Patience);
+            }
+        }));
+        var gate = await rig.HoldAsync();
+        var first = rig.Run("fast", "first");
+        isArmed = true;
+        var opened = Task.Run(gate.OpenAsync);
+        await isDeciding.Task;
+
+        var second = rig.Run("fast", "second");
+        hasJoined.Set();
+        await Task.WhenAll(opened, first, second);
+
+        Assert.True(sawJoin);
+        Assert.Equal(["first", "second"], rig.Ran);
+    }
+
+    [Fact]
     public async Task A_callers_continuation_never_runs_on_the_workers_time()
     {
         await using var rig = new Rig(o => o.Classes["fast"].Capacity = 1);

@@ -47,7 +47,9 @@ public class AccountsTests
             bool growing = step / 1000 % 2 == 0;
             if (list.Count == 0 || random.Next(10) < (growing ? 7 : 2))
             {
-                list.Add((step, queue.Add(step, step, step)));
+                var place = queue.Add(step, step);
+                place.Entry.Job = step;
+                list.Add((step, place));
                 continue;
             }
 
@@ -55,6 +57,7 @@ public class AccountsTests
             Assert.Equal((list[0].Job, list[index].Job), (queue.Head.Entry.Job, list[index].Place.Entry.Job));
             queue.Remove(list[index].Place, keepSpare: true);
             list.RemoveAt(index);
+            Assert.True(list.Count == 0 || index > 0 || queue.Class.HeadSequence == list[0].Job);
         }
     }
 
@@ -76,8 +79,8 @@ public class AccountsTests
     public void Jobs_removed_behind_a_waiting_one_leave_no_chunks_behind()
     {
         var queue = EmptyQueue();
-        queue.Add(0, 0, 1);
-        var places = Enumerable.Range(2, 100_000).Select(i => queue.Add(i, i, i)).ToList();
+        queue.Add(0, 1);
+        var places = Enumerable.Range(2, 100_000).Select(i => queue.Add(i, i)).ToList();
 
         places.ForEach(place => queue.Remove(place, keepSpare: false));
 
