@@ -16,11 +16,12 @@ internal struct Latch
     private const int TriesUntilStarved = 50;
     private const int TriesUntilSleep = 100;
 
-    // The runtime scales a spin to about 37 ns, so this is about 40 µs.
-    private const int StandBackSpins = 1024;
+    // The runtime scales a spin to about 37 ns, so a slice is about 20 µs.
+    private const int SpinsPerSlice = 512;
+    private const int MostSlices = 6;
 
-    // A thread that takes this many turns in that time is faster alone than two that pass the accounts' cache lines back and forth.
-    private const int RepeatsWorthStandingBack = 24;
+    // A thread that takes this many turns in a slice is faster alone than two that pass the accounts' cache lines back and forth.
+    private const int RepeatsWorthStandingBack = 12;
     private const int MostCollisionsBetweenTrials = 1024;
 
     // These share no cache line with the fields and objects that lie next to them, which other cores read.
@@ -116,13 +117,21 @@ internal struct Latch
         return 0;
     }
 
-    /// <summary>Leaves the latch to its owner for a moment. Each time that the owner makes little use of that, it is tried half as often.</summary>
+    /// <summary>Leaves the latch to its owner for a moment, while the owner makes good use of that. Each time it makes none, this is tried half as often.</summary>
     private void StandBack()
     {
-        int before = Volatile.Read(ref _repeats);
-        Thread.SpinWait(StandBackSpins);
-        bool hasPaid = Volatile.Read(ref _repeats) - before >= RepeatsWorthStandingBack;
-        _collisionsBetweenTrials = hasPaid ? 0 : Math.Min((2 * _collisionsBetweenTrials) + 1, MostCollisionsBetweenTrials);
+        int slices = 0;
+        for (; slices < MostSlices; slices++)
+        {
+            int before = Volatile.Read(ref _repeats);
+            Thread.SpinWait(SpinsPerSlice);
+            if (Volatile.Read(ref _repeats) - before < RepeatsWorthStandingBack)
+            {
+                break;
+            }
+        }
+
+        _collisionsBetweenTrials = slices > 0 ? 0 : Math.Min((2 * _collisionsBetweenTrials) + 1, MostCollisionsBetweenTrials);
         _collisionsUntilTrial = _collisionsBetweenTrials;
     }
 
