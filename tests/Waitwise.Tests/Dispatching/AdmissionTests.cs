@@ -15,6 +15,31 @@ public class AdmissionTests
         Assert.Equal((10_000, 5), (rig["fast"].Accepted, rig["fast"].Rejected));
     }
 
+    [Theory]
+    [InlineData(1, 200)]
+    [InlineData(70, 200)]
+    [InlineData(10, 20)]
+    [InlineData(10, 5)]
+    public async Task Awaited_and_enqueued_jobs_fill_a_class_to_exactly_its_capacity(int awaited, int reloadedCapacity)
+    {
+        await using var rig = await Rig.StartAsync(o => o.Classes["fast"].Capacity = 200);
+        await rig.HoldAsync();
+        for (int i = 0; i < awaited; i++)
+        {
+            _ = rig.Run("fast");
+        }
+
+        if (reloadedCapacity != 200)
+        {
+            rig.Reload(("Classes:fast:Capacity", $"{reloadedCapacity}"));
+        }
+
+        int room = Math.Max(0, reloadedCapacity - awaited);
+        Assert.Equal(room, Enumerable.Range(0, 300).TakeWhile(_ => rig.Try("fast")).Count());
+        Assert.Null(await rig.Jobs.TryAcquireAsync("fast"));
+        Assert.Equal((awaited + room, 2), (rig["fast"].Waiting, rig["fast"].Rejected));
+    }
+
     [Fact]
     public async Task A_burst_that_follows_a_long_line_for_room_is_kept_whole()
     {

@@ -192,6 +192,23 @@ public class FaultTests
         Assert.Equal(TimeSpan.FromMilliseconds(40), rig["slow"].MeanWait);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public async Task A_clock_that_throws_at_a_submission_costs_the_class_no_room(int waiting)
+    {
+        var clock = new JumpingClock();
+        await using var rig = await Rig.StartAsync(o => o.Classes["slow"].Capacity = 5, b => b.Services.AddSingleton<TimeProvider>(clock));
+        await rig.HoldAsync();
+        _ = Task.WhenAll(Enumerable.Range(0, waiting).Select(_ => rig.Run("slow")));
+
+        clock.FailingThread = Environment.CurrentManagedThreadId;
+        Assert.Throws<FormatException>(() => { _ = rig.Run("slow"); });
+        clock.FailingThread = 0;
+
+        Assert.Equal(5 - waiting, Enumerable.Range(0, 10).Count(_ => rig.Try("slow")));
+    }
+
     /// <summary>Its wall clock leaps a day forward on every reading.</summary>
     private sealed class JumpingClock : TimeProvider
     {
@@ -199,11 +216,13 @@ public class FaultTests
 
         public FakeTimeProvider Steady { get; } = new();
 
+        public int FailingThread { get; set; }
+
         public override long TimestampFrequency => Steady.TimestampFrequency;
 
         public override DateTimeOffset GetUtcNow() => DateTimeOffset.UnixEpoch.AddDays(Interlocked.Increment(ref _days));
 
-        public override long GetTimestamp() => Steady.GetTimestamp();
+        public override long GetTimestamp() => FailingThread == Environment.CurrentManagedThreadId ? throw new FormatException() : Steady.GetTimestamp();
 
         public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period) => Steady.CreateTimer(callback, state, dueTime, period);
     }

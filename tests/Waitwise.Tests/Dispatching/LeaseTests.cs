@@ -1,3 +1,6 @@
+using Microsoft.Extensions.DependencyInjection;
+using Waitwise.Dispatching;
+
 namespace Waitwise.Tests.Dispatching;
 
 public class LeaseTests
@@ -234,5 +237,32 @@ public class LeaseTests
 
         await Assert.ThrowsAsync<DispatcherStoppedException>(() => third);
         Assert.Equal((1, 1, 1), (rig["fast"].Completed, rig["fast"].Cancelled, rig["fast"].HandedBack));
+    }
+
+    [Fact]
+    public async Task A_waiter_that_a_stop_gives_up_on_just_before_its_grant_is_cancelled()
+    {
+        // An observer hears of one lease's end after the next has been picked, and before it is granted.
+        var observer = new OnceObserver();
+        await using var rig = await Rig.StartAsync(build: builder => builder.Services.AddSingleton<IJobObserver>(observer));
+        var first = await rig.Jobs.AcquireAsync("fast");
+        var waiter = rig.Jobs.AcquireAsync("fast").AsTask();
+        observer.Action = rig.Host.Services.GetRequiredService<LiveDispatcher>().Dispose;
+
+        first.Dispose();
+
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => waiter.WaitAsync(Rig.Patience));
+        Assert.Equal((1, 1, 0), (rig["fast"].Completed, rig["fast"].Cancelled, rig["fast"].Running));
+    }
+
+    private sealed class OnceObserver : IJobObserver
+    {
+        public Action? Action { get; set; }
+
+        public void JobEnded(in JobReport report)
+        {
+            (var action, Action) = (Action, null);
+            action?.Invoke();
+        }
     }
 }

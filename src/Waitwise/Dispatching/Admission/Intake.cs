@@ -88,21 +88,27 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Admission AdmitUnderEngine(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
-        using (_sync.Enter())
+        if (job.Ticket?.Stage == TicketStage.Ended)
         {
-            if (job.Ticket?.Stage == TicketStage.Ended)
-            {
-                return Admission.Withdrawn;
-            }
-
-            return _state < DispatcherState.Draining ? AdmitOpenLocked(lane, job, key, whenFull) : AdmitFollowUpLocked(lane, job, key, whenFull);
+            return Admission.Withdrawn;
         }
+
+        if (!lane.HasRoomSetAside)
+        {
+            return AdmitUnderBoth(lane, job, key, whenFull);
+        }
+
+        double now = clock.Now;
+        lane.TakeRoomSetAside();
+        EnqueueUnderEngine(lane, job, key, now);
+        return Admission.Accepted;
     }
 
     public bool CheckRoomUnderEngine(Lane lane, string? key)
     {
         using (_sync.Enter())
         {
+            lane.GiveBackRoomSetAside();
             bool hasRoom = (_state < DispatcherState.Draining || FindFollowed(lane) is not null) && HasRoomLocked(lane, key);
             lane.Rejected += hasRoom ? 0 : 1;
             return hasRoom;
@@ -175,6 +181,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
             _names = new LaneNames(Lanes);
             foreach (var lane in Lanes)
             {
+                lane.GiveBackRoomSetAside();
                 lane.Settings = classes[lane.Index].Settings;
                 lane.Line.ReopenAll();
                 ServeLineLocked(lane);
@@ -188,6 +195,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         using (_sync.Enter())
         {
             _state = state;
+            Array.ForEach(Lanes, lane => lane.GiveBackRoomSetAside());
             ReadArrivalsUnderEngine();
             var refused = Lanes.SelectMany(lane => lane.Line.Tickets).Where(ticket => !ticket.IsFollowUp || state == DispatcherState.Stopped).ToList();
             foreach (var ticket in refused)
@@ -215,9 +223,8 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
 
     /// <summary>Returns the time from which the job's wait runs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double AcceptLocked(Lane lane, Ticket? ticket, double now)
+    private static double Accept(Ticket? ticket, double now)
     {
-        lane.TakeRoom();
         if (ticket is null)
         {
             return now;
@@ -255,17 +262,21 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
                 return null;
             }
 
+            // This is asked first: once it is false it stays so, and what follows is exact.
+            bool mayHaveMoreRoom = lane.HasRoomSetAside;
             if (!lane.Line.IsEmpty || !lane.HasRoom)
             {
                 return whenFull switch
                 {
+                    _ when mayHaveMoreRoom => null,
                     WhenFull.Reject => RejectLocked(lane, job.Ticket, Admission.Full),
                     WhenFull.Report => Admission.Full,
                     _ => null,
                 };
             }
 
-            arrival = AcceptLocked(lane, job.Ticket, arrival);
+            lane.TakeRoom();
+            arrival = Accept(job.Ticket, arrival);
             _ring.Write(job, lane.Index, key, arrival);
             sendScout = TryDisarmLocked();
         }
@@ -283,6 +294,21 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     /// <summary>During a stop, the worker of the job that the caller's job would follow up, or null if it must be refused.</summary>
     private Worker? FindFollowed(Lane lane) => _state == DispatcherState.Draining ? JobScope.FindIn(lane.Engine) : null;
 
+    private Admission AdmitUnderBoth(Lane lane, in Job job, string? key, WhenFull whenFull)
+    {
+        using (_sync.Enter())
+        {
+            if (_state >= DispatcherState.Draining)
+            {
+                return AdmitFollowUpLocked(lane, job, key, whenFull);
+            }
+
+            var admission = AdmitOpenLocked(lane, job, key, whenFull);
+            lane.SetRoomAside();
+            return admission;
+        }
+    }
+
     private Admission AdmitFollowUpLocked(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
         if (FindFollowed(lane) is not { } parent)
@@ -299,12 +325,13 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         return _followUps.TryKeep(followUp) ? Admission.Accepted : RejectLocked(lane, followUp, Admission.Closed);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Admission AdmitOpenLocked(Lane lane, in Job job, string? key, WhenFull whenFull)
     {
+        double now = clock.Now;
         if (HasRoomLocked(lane, key))
         {
-            EnqueueLocked(lane, job, key);
+            lane.TakeRoom();
+            EnqueueUnderEngine(lane, job, key, now);
             return Admission.Accepted;
         }
 
@@ -324,23 +351,27 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     private bool HasRoomLocked(Lane lane, string? key)
     {
         ReadArrivalsUnderEngine();
-        return lane.HasRoom && (!lane.LimitsKeys || _keyHasRoom(lane, key));
+        return lane.HasRoom && _keyHasRoom(lane, key);
     }
 
     private void ServeLineLocked(Lane lane)
     {
+        double now = clock.Now;
         ReadArrivalsUnderEngine();
         while (lane.HasRoom && lane.Line.TakeNext(_keyHasRoom) is { } ticket)
         {
-            EnqueueLocked(lane, new Job(ticket), ticket.Key);
+            lane.TakeRoom();
+            EnqueueUnderEngine(lane, new Job(ticket), ticket.Key, now);
         }
     }
 
-    // Needs both locks, and an empty ring so that the job passes no other.
+    // The clock is the host's and may throw, so callers read it before they change anything.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void EnqueueLocked(Lane lane, in Job job, string? key)
+    private void EnqueueUnderEngine(Lane lane, in Job job, string? key, double now)
     {
-        double arrival = AcceptLocked(lane, job.Ticket, clock.Now);
+        // The job must not pass those in the ring.
+        ReadArrivalsUnderEngine();
+        double arrival = Accept(job.Ticket, now);
         job.Enqueue(scheduler, lane.Index, arrival, key);
         alarm.Watch(arrival + lane.Settings.MaxWait);
     }

@@ -53,7 +53,7 @@ internal abstract class Ticket(Lane lane) : JobBody(isTicket: true)
         }
     }
 
-    /// <summary>Called under the engine's locks when the job gets its room, so it must not run users' code.</summary>
+    /// <summary>Called under a lock when the job gets its room, so it must not run users' code.</summary>
     public virtual void Accepted()
     {
         if (!TokenCancelsJob)
