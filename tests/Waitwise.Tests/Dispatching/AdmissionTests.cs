@@ -41,6 +41,30 @@ public class AdmissionTests
     }
 
     [Fact]
+    public async Task CheckRoom_is_true_until_a_class_with_an_awaited_job_is_full()
+    {
+        await using var rig = await Rig.StartAsync(o => o.Classes["fast"].Capacity = 200);
+        await rig.HoldAsync();
+        _ = rig.Run("fast");
+
+        Assert.Equal(199, Enumerable.Range(0, 300).TakeWhile(_ => rig.Jobs.CheckRoom("fast") && rig.Try("fast")).Count());
+    }
+
+    [Fact]
+    public async Task Awaited_and_enqueued_jobs_of_a_class_start_in_the_order_they_came()
+    {
+        await using var rig = await Rig.StartAsync();
+        var gate = await rig.HoldAsync();
+        var first = rig.Run("fast", "1");
+        rig.Try("fast", "2");
+        var third = rig.Run("fast", "3");
+
+        await Task.WhenAll(gate.OpenAsync(), first, third);
+
+        Assert.Equal(["1", "2", "3"], rig.Ran);
+    }
+
+    [Fact]
     public async Task A_burst_that_follows_a_long_line_for_room_is_kept_whole()
     {
         await using var rig = await Rig.StartAsync(o => o.Classes["fast"].Capacity = 1);

@@ -78,8 +78,25 @@ public class RushTests
             _options.Power.Levels.Insert(0, new("slow", 1, 4));
         }
 
+        RunOneByOne(10_000, microseconds);
+
+        Assert.InRange(_scheduler.Frames, joins ? 10_000 / 128 : 10_000, joins ? 10_000 / 32 : 10_000);
+    }
+
+    [Fact]
+    public void The_order_is_still_chosen_afresh_after_an_eighth_of_the_tightest_target()
+    {
+        _options.Classes["a"].TargetWait = TimeSpan.FromMicroseconds(400);
+
+        RunOneByOne(10_000, microseconds: 1);
+
+        Assert.InRange(_scheduler.Frames, 10_000 / 51, 10_000 / 32);
+    }
+
+    private void RunOneByOne(int jobs, double microseconds)
+    {
         Start();
-        for (int job = 0; job < 10_000; job++)
+        for (int job = 0; job < jobs; job++)
         {
             Arrive(1, null);
             StartJobs();
@@ -87,9 +104,6 @@ public class RushTests
             Finish(0, JobOutcome.Completed);
             StartJobs();
         }
-
-        // The order is still chosen afresh after an eighth of the tightest target, which is 125 of these jobs.
-        Assert.InRange(_scheduler.Frames, joins ? 10_000 / 125 : 10_000, joins ? 10_000 / 32 : 10_000);
     }
 
     private void Start() => _scheduler = new Scheduler<int>(Settings.From(_options), new FaultLog());
