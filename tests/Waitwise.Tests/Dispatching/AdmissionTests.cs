@@ -20,13 +20,13 @@ public class AdmissionTests
     [InlineData(70, 200)]
     [InlineData(10, 20)]
     [InlineData(10, 5)]
-    public async Task Awaited_and_enqueued_jobs_fill_a_class_to_exactly_its_capacity(int awaited, int reloadedCapacity)
+    public async Task Leases_and_jobs_fill_a_class_to_exactly_its_capacity(int leases, int reloadedCapacity)
     {
         await using var rig = await Rig.StartAsync(o => o.Classes["fast"].Capacity = 200);
         await rig.HoldAsync();
-        for (int i = 0; i < awaited; i++)
+        for (int i = 0; i < leases; i++)
         {
-            _ = rig.Run("fast");
+            _ = rig.Jobs.AcquireAsync("fast").AsTask();
         }
 
         if (reloadedCapacity != 200)
@@ -34,32 +34,38 @@ public class AdmissionTests
             rig.Reload(("Classes:fast:Capacity", $"{reloadedCapacity}"));
         }
 
-        int room = Math.Max(0, reloadedCapacity - awaited);
+        int room = Math.Max(0, reloadedCapacity - leases);
         Assert.Equal(room, Enumerable.Range(0, 300).TakeWhile(_ => rig.Try("fast")).Count());
         Assert.Null(await rig.Jobs.TryAcquireAsync("fast"));
-        Assert.Equal((awaited + room, 2), (rig["fast"].Waiting, rig["fast"].Rejected));
+        Assert.Equal((leases + room, 2), (rig["fast"].Waiting, rig["fast"].Rejected));
     }
 
     [Fact]
-    public async Task CheckRoom_is_true_until_a_class_with_an_awaited_job_is_full()
+    public async Task CheckRoom_is_true_until_a_class_with_a_waiting_lease_is_full()
     {
         await using var rig = await Rig.StartAsync(o => o.Classes["fast"].Capacity = 200);
         await rig.HoldAsync();
-        _ = rig.Run("fast");
+        _ = rig.Jobs.AcquireAsync("fast").AsTask();
 
         Assert.Equal(199, Enumerable.Range(0, 300).TakeWhile(_ => rig.Jobs.CheckRoom("fast") && rig.Try("fast")).Count());
     }
 
     [Fact]
-    public async Task Awaited_and_enqueued_jobs_of_a_class_start_in_the_order_they_came()
+    public async Task Leases_and_jobs_of_a_class_start_in_the_order_they_came()
     {
         await using var rig = await Rig.StartAsync();
-        var gate = await rig.HoldAsync();
-        var first = rig.Run("fast", "1");
-        rig.Try("fast", "2");
-        var third = rig.Run("fast", "3");
+        async Task LeaseAsync(string label)
+        {
+            using var lease = await rig.Jobs.AcquireAsync("fast");
+            rig.Ran.Enqueue(label);
+        }
 
-        await Task.WhenAll(gate.OpenAsync(), first, third);
+        var gate = await rig.HoldAsync();
+        var first = LeaseAsync("1");
+        rig.Try("fast", "2");
+        var third = LeaseAsync("3");
+
+        await Task.WhenAll(gate.OpenAsync(), first, third, rig.DrainAsync());
 
         Assert.Equal(["1", "2", "3"], rig.Ran);
     }

@@ -200,10 +200,10 @@ public class FaultTests
         var clock = new JumpingClock();
         await using var rig = await Rig.StartAsync(o => o.Classes["slow"].Capacity = 5, b => b.Services.AddSingleton<TimeProvider>(clock));
         await rig.HoldAsync();
-        _ = Task.WhenAll(Enumerable.Range(0, waiting).Select(_ => rig.Run("slow")));
+        _ = Task.WhenAll(Enumerable.Range(0, waiting).Select(_ => rig.Jobs.AcquireAsync("slow").AsTask()));
 
         clock.FailingThread = Environment.CurrentManagedThreadId;
-        Assert.Throws<FormatException>(() => { _ = rig.Run("slow"); });
+        Assert.Throws<FormatException>(() => { _ = rig.Jobs.AcquireAsync("slow").AsTask(); });
         clock.FailingThread = 0;
 
         Assert.Equal(5 - waiting, Enumerable.Range(0, 10).Count(_ => rig.Try("slow")));

@@ -77,7 +77,7 @@ public class ReentrancyTests
     }
 
     [Fact]
-    public async Task A_caller_joins_the_queue_without_waiting_for_a_policy_that_is_deciding()
+    public async Task A_lease_joins_the_queue_without_waiting_for_a_policy_that_is_deciding()
     {
         var isDeciding = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using var hasJoined = new ManualResetEventSlim();
@@ -97,12 +97,13 @@ public class ReentrancyTests
         var opened = Task.Run(gate.OpenAsync);
         await isDeciding.Task;
 
-        var second = rig.Run("fast", "second");
+        var second = rig.Jobs.AcquireAsync("fast").AsTask();
         hasJoined.Set();
-        await Task.WhenAll(opened, first, second);
+        using var lease = await second.WaitAsync(Rig.Patience);
+        await Task.WhenAll(opened, first);
 
         Assert.True(sawJoin);
-        Assert.Equal(["first", "second"], rig.Ran);
+        Assert.Equal(["first"], rig.Ran);
     }
 
     [Fact]

@@ -6,7 +6,7 @@ namespace Waitwise.Dispatching;
 /// <summary>
 /// Where producers meet the dispatcher. It admits most jobs under a lock of its own, so that producers and busy
 /// workers do not wait for each other. What needs the queues, such as a key's room, is decided under the engine's lock too,
-/// and so is a ticket that finds no worker free and that lock open.
+/// and so is a lease that finds no worker free and that lock open.
 /// </summary>
 /// <remarks>Where both locks are needed, the engine's comes first. Methods named <c>UnderEngine</c> need that one held.</remarks>
 internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, ExpiryAlarm alarm, StartReminder reminder, IThreadPoolWorkItem scout)
@@ -242,8 +242,8 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         var job = new Job(ticket);
         var lane = ticket.Lane;
 
-        // Callers who await take turns with the workers, so the queues are often in this core's cache and the ring would be a detour.
-        var admission = _hasFreeWorker ? null : lane.Engine.TryAdmit(lane, job, ticket.Key, whenFull);
+        // A caller who wants a lease has often just ended one, so the queues are in this core's cache and the ring would be a detour.
+        var admission = ticket is LeaseTicket && !_hasFreeWorker ? lane.Engine.TryAdmit(lane, job, ticket.Key, whenFull) : null;
         return admission ?? Admit(lane, job, ticket.Key, whenFull);
     }
 

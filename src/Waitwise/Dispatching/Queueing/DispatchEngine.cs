@@ -457,6 +457,8 @@ internal sealed class DispatchEngine : IThreadPoolWorkItem, IDisposable
         return admission;
     }
 
+    // The runtime would fit it to its first calls. Those usually find no job, which leaves the code for a backlog unoptimized.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Turn PickLocked(Worker worker, double now, bool mustLook, bool mayPark)
     {
         if (HasFreeWorker)
