@@ -6,7 +6,7 @@ namespace Waitwise.Dispatching;
 /// <summary>
 /// Where producers meet the dispatcher. It admits most jobs under a lock of its own, so that producers and busy
 /// workers do not wait for each other. What needs the queues, such as a key's room, is decided under the engine's lock too,
-/// and so is a lease that finds no worker free and that lock open.
+/// and so are most tickets that find no worker free and that lock open.
 /// </summary>
 /// <remarks>Where both locks are needed, the engine's comes first. Methods named <c>UnderEngine</c> need that one held.</remarks>
 internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, ExpiryAlarm alarm, StartReminder reminder, IThreadPoolWorkItem scout)
@@ -23,6 +23,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
     private Latch _sync;
     private volatile bool _hasFreeWorker;
     private volatile bool _isArmed;
+    private bool _hasSeveralWorkers;
     private DispatcherState _state;
 
     public Lane[] Lanes { get; private set; } = [];
@@ -179,6 +180,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         {
             Lanes = [.. Lanes, .. classes[Lanes.Length..].Select(c => new Lane(engine, c.Index, c.Settings))];
             _names = new LaneNames(Lanes);
+            _hasSeveralWorkers = scheduler.State.Workers > 1;
             foreach (var lane in Lanes)
             {
                 lane.GiveBackRoomSetAside();
@@ -242,8 +244,9 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         var job = new Job(ticket);
         var lane = ticket.Lane;
 
-        // A caller who wants a lease has often just ended one, so the queues are in this core's cache and the ring would be a detour.
-        var admission = ticket is LeaseTicket && !_hasFreeWorker ? lane.Engine.TryAdmit(lane, job, ticket.Key, whenFull) : null;
+        // The ring is a detour while the queues are in this core's cache: after a lease, or when several workers stand back for one core.
+        bool isNearQueues = !_hasFreeWorker && (ticket is LeaseTicket || _hasSeveralWorkers);
+        var admission = isNearQueues ? lane.Engine.TryAdmit(lane, job, ticket.Key, whenFull) : null;
         return admission ?? Admit(lane, job, ticket.Key, whenFull);
     }
 
