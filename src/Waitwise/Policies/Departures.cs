@@ -17,7 +17,8 @@ internal struct Departures
     /// <summary>A job that was withdrawn in time says nothing about the target.</summary>
     public readonly int Judged => Math.Max(Started, Late);
 
-    public readonly double MeanWait => Wait / Jobs;
+    // Dividing is slow enough to show in a simulation.
+    public readonly double MeanWait => Jobs == 1 ? Wait : Wait / Jobs;
 
     public static Departures One(double wait, bool started, bool late) => new() { Jobs = 1, Started = started ? 1 : 0, Late = late ? 1 : 0, Wait = wait };
 

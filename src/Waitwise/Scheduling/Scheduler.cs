@@ -184,7 +184,6 @@ internal sealed class Scheduler<TJob>
     }
 
     /// <summary>Frees the worker of a job whose outcome the driver counts later, and returns the job's size so far.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
     public double Release(in StartedJob job, double now)
     {
         AdvanceTo(now);
