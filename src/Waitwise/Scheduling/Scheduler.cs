@@ -112,7 +112,7 @@ internal sealed class Scheduler<TJob>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryStartInPlace(double now, out QueuePlace<TJob> place, out StartedJob started)
     {
-        RushTo(double.MaxNative(now, State.LatestArrival));
+        RushTo(now);
         CloseIdleKeys();
         ulong eligible = EligibleClasses;
         if (eligible == 0)
@@ -150,8 +150,7 @@ internal sealed class Scheduler<TJob>
             return false;
         }
 
-        RushTo(double.MaxNative(now, State.LatestArrival));
-        now = State.Now;
+        now = RushTo(now);
         if (key is not null || keys is not null)
         {
             CloseIdleKeys();
@@ -263,14 +262,17 @@ internal sealed class Scheduler<TJob>
         State.AdvanceTo(now);
     }
 
-    /// <summary>Like <see cref="AdvanceTo"/>, but lets a rush go on.</summary>
+    /// <summary>Like <see cref="CatchUp"/>, but lets a rush go on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void RushTo(double now)
+    private double RushTo(double now)
     {
+        now = double.MaxNative(now, State.LatestArrival);
         if (!_rush.TryAdvanceTo(now))
         {
             State.AdvanceTo(now);
         }
+
+        return State.Now;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -100,6 +100,7 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         }
 
         double now = clock.Now;
+        ReadArrivalsUnderEngine();
         lane.TakeRoomSetAside();
         EnqueueUnderEngine(lane, job, key, now);
         return Admission.Accepted;
@@ -368,12 +369,10 @@ internal sealed class Intake(DispatchClock clock, Scheduler<Job> scheduler, Expi
         }
     }
 
-    // The clock is the host's and may throw, so callers read it before they change anything.
+    // Callers read the ring first, so that the job passes no other, and the clock before they change anything, since it may throw.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void EnqueueUnderEngine(Lane lane, in Job job, string? key, double now)
     {
-        // The job must not pass those in the ring.
-        ReadArrivalsUnderEngine();
         double arrival = Accept(job.Ticket, now);
         job.Enqueue(scheduler, lane.Index, arrival, key);
         alarm.Watch(arrival + lane.Settings.MaxWait);

@@ -36,7 +36,7 @@ internal sealed class KeyLine<TJob> : KeyAccount
         }
         else if (place.Is(Head))
         {
-            // One key's jobs lie far apart, where the processor cannot foresee the next.
+            // One key's jobs lie far apart, where the processor cannot foresee the next. Copying the place by its parts avoids a slow block move.
             var next = new QueuePlace<TJob>(link.Next.Chunk, link.Next.Index);
             Head = next;
             next.Prefetch();
